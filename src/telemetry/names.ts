@@ -4,6 +4,8 @@ export const SCOPE = "reask";
 export const CALL_SPAN = "enforce";
 export const ATTEMPT_SPAN = "attempt";
 export const REVIEW_SPAN = "review";
+/** A request that is no attempt: its response calls tools, or is free text. */
+export const STEP_SPAN = "step";
 /** The category of a successful attempt, in attributes and labels. Its span is named `attempt OK`. */
 export const NO_CATEGORY = "none";
 export const UNKNOWN_MODEL = "unknown";
@@ -11,6 +13,9 @@ export const UNKNOWN_MODEL = "unknown";
 export const OTHER = "other";
 /** The purpose of a review's requests. */
 export const CHECK_PURPOSE = "check";
+export const STEP_PURPOSE = "step";
+/** That of the loop for a tool call's arguments. It is traced like a call, under the tool's name, but counts as none. */
+export const TOOL_PURPOSE = "tool";
 
 export const CALL_OUTCOMES = ["first_try", "repaired", "failed", "aborted"] as const;
 export type CallOutcome = (typeof CALL_OUTCOMES)[number];
@@ -33,6 +38,12 @@ export const ATTRIBUTE = {
   name: "enforce.name",
   version: "enforce.version",
   fingerprint: "enforce.fingerprint",
+  /** A hash of the caller's system prompt, where reask sees it. */
+  promptFingerprint: "enforce.prompt_fingerprint",
+  /** `tool` on the loop for a tool call's arguments, and on its attempts. */
+  purpose: "enforce.purpose",
+  /** True on a step or a tool's loop with no call above it. A middleware sees only one step at a time. */
+  standalone: "enforce.standalone",
 } as const;
 
 export const CALL_ATTRIBUTE = {
@@ -40,10 +51,17 @@ export const CALL_ATTRIBUTE = {
   attempts: "enforce.result.attempts",
   outcome: "enforce.result.outcome",
   stopReason: "enforce.result.stop_reason",
+  /** How many steps, and how many tools' loops, are its children. Absent where there is none. */
+  steps: "enforce.result.steps",
+  toolCalls: "enforce.result.tool_calls",
+  /** Of every request below it, as is the cost. */
+  inputTokens: "enforce.result.input_tokens",
+  outputTokens: "enforce.result.output_tokens",
   costUSD: "enforce.result.cost_usd",
   wastedCostUSD: "enforce.result.wasted_cost_usd",
   /** `needed` or `clear`, where the call was reviewed. */
   review: "enforce.result.review",
+  flaggedShare: "enforce.result.flagged_share",
   /** `allowed` or `refused`, where a shared budget's store was down. */
   storeDown: "enforce.result.budget_store_down",
 } as const;
@@ -53,7 +71,10 @@ export const ATTEMPT_ATTRIBUTE = {
   ok: "enforce.attempt.ok",
   category: "enforce.attempt.category",
   durationMS: "enforce.attempt.duration_ms",
+  /** As the reply names it, or else as it was requested. */
   model: "enforce.attempt.model",
+  /** Only where it differs from `model`, as an alias does. */
+  requestedModel: "enforce.attempt.requested_model",
   /** `json_schema`, `json_object` or `prompt`. Absent where reask did not write the request. */
   format: "enforce.attempt.format",
   /** Absent on a first attempt. */
@@ -73,6 +94,17 @@ export const ATTEMPT_ATTRIBUTE = {
   /** What a retry did to the fields that had not failed. Absent unless both answers were readable. */
   sideEffect: "enforce.attempt.side_effect",
   sideEffectPaths: "enforce.attempt.side_effect_paths",
+} as const;
+
+export const STEP_ATTRIBUTE = {
+  number: "enforce.step.number",
+  model: "enforce.step.model",
+  requestedModel: "enforce.step.requested_model",
+  /** The declared tools that the response calls. */
+  tools: "enforce.step.tools",
+  inputTokens: "enforce.step.input_tokens",
+  outputTokens: "enforce.step.output_tokens",
+  costUSD: "enforce.step.cost_usd",
 } as const;
 
 export const REVIEW_ATTRIBUTE = {
@@ -113,9 +145,22 @@ export const CONTENT_ATTRIBUTE = {
   /** The repair messages, as JSON. */
   fixes: "enforce.attempt.fixes",
   answer: "enforce.attempt.answer",
+  /** What the model wrote, where `answer` was merged or decoded from it. */
+  reply: "enforce.attempt.reply",
   finishReason: "enforce.attempt.finish_reason",
   /** True where `answer` was redacted or shortened. */
   answerAltered: "enforce.attempt.answer_altered",
+} as const;
+
+/** Written on the call, and only with `captureInput`. */
+export const INPUT_ATTRIBUTE = {
+  system: "enforce.input.system",
+  /** Where the prompt is one text of the user's. */
+  text: "enforce.input.text",
+  /** Any other prompt, as JSON. */
+  messages: "enforce.input.messages",
+  /** True where `text` or `messages` was redacted or shortened, or lacks a file. */
+  altered: "enforce.input.altered",
 } as const;
 
 export const METRIC = {
@@ -148,6 +193,6 @@ export const LABEL = {
   format: "enforce.format",
   /** `input` or `output`. */
   direction: "enforce.direction",
-  /** `check` on the tokens and cost of a review, and absent on those of an attempt. */
+  /** `check` and `step` on their tokens and cost, `tool` on every series of a tool's loop, and otherwise absent. */
   purpose: "enforce.purpose",
 } as const;
