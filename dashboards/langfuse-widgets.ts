@@ -1,6 +1,6 @@
 // Langfuse cannot divide one count by another, and cannot group by an attribute. So it has a list of its own, built on
 // what it can do: group by name, filter by metadata, and average a score.
-import { SCORE } from "../src/adapters/langfuse/names.ts";
+import { SCORE } from "../src/telemetry/scores.ts";
 import type { Caption, Chart } from "./panel.ts";
 
 export type Observations =

@@ -47,6 +47,8 @@ function isIntegerWithin(value: unknown, least: number, most: number): boolean {
 
 const text = rule("a non-empty string", (value) => typeof value === "string" && value.trim() !== "");
 
+const flag = rule("true or false", (value) => typeof value === "boolean");
+
 const secret: Check = (value, name) => {
   if (typeof value !== "string") reject(name, "a string", value);
   // gRPC takes nothing else, and its own error would quote the value.
@@ -86,12 +88,12 @@ const options = fields({
   serviceName: text,
   otlp: orBoolean(fields({ url: text, headers, protocol: checkProtocol })),
   langfuse: orBoolean(
-    fields({ publicKey: secret, secretKey: secret, baseUrl: text, environment: text, release: text }),
+    fields({ publicKey: secret, secretKey: secret, baseUrl: text, environment: text, release: text, scores: flag }),
   ),
   prometheus: orBoolean(fields({ host: text, port: checkPort })),
   file: orBoolean(text),
   spanProcessors,
-  flushOnSigterm: rule("true or false", (value) => typeof value === "boolean"),
+  flushOnSigterm: flag,
   timeoutMS: rule("a positive whole number of milliseconds", (value) => isIntegerWithin(value, 1, LONGEST_TIMER_MS)),
 });
 

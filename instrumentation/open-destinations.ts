@@ -1,8 +1,7 @@
 import { TimeoutError } from "./delivery/export-failure.ts";
 import type { Destination } from "./destinations/destination.ts";
 import { fileDestination } from "./destinations/file.ts";
-import { langfuseScoreDestination } from "./destinations/langfuse-scores.ts";
-import { langfuseDestination } from "./destinations/langfuse.ts";
+import { langfuseDestinations } from "./destinations/langfuse.ts";
 import { otlpDestinations } from "./destinations/otlp.ts";
 import { ownProcessorDestination } from "./destinations/own-processor.ts";
 import { prometheusDestination } from "./destinations/prometheus.ts";
@@ -11,13 +10,13 @@ import type { Settings } from "./read-settings.ts";
 /** Opens all or none. The user's processors come first, so that what they add or mask is in every export. */
 export async function openDestinations({ traces, metrics, timeoutMS }: Settings): Promise<Destination[]> {
   const { langfuse } = traces;
-  const results = await Promise.allSettled([
+  const results = await Promise.allSettled<Destination | Destination[]>([
     ...otlpDestinations(traces.otlp, metrics.otlp, timeoutMS),
-    ...(langfuse ? [langfuseDestination, langfuseScoreDestination].map((open) => open(langfuse, timeoutMS)) : []),
+    ...(langfuse ? [langfuseDestinations(langfuse, timeoutMS)] : []),
     ...(traces.file ? [fileDestination(traces.file)] : []),
     ...(metrics.prometheus ? [prometheusDestination(metrics.prometheus)] : []),
   ]);
-  const opened = results.filter((result) => result.status === "fulfilled").map(({ value }) => value);
+  const opened = results.filter((result) => result.status === "fulfilled").flatMap(({ value }) => value);
   const failure = results.find((result) => result.status === "rejected");
   if (!failure) return [...(traces.processors ?? []).map(ownProcessorDestination), ...opened];
   await Promise.allSettled(opened.map(closeDestination));

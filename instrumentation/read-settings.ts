@@ -29,6 +29,7 @@ export type LangfuseSettings = {
   secretKey: string;
   environment: string | undefined;
   release: string | undefined;
+  scores: boolean;
 };
 export type PrometheusSettings = { host: string; port: number };
 
@@ -139,6 +140,7 @@ function readLangfuse(option: LangfuseOptions | boolean): LangfuseSettings | und
     secretKey,
     environment: given.environment ?? variable("LANGFUSE_TRACING_ENVIRONMENT"),
     release: given.release ?? variable("LANGFUSE_RELEASE"),
+    scores: given.scores ?? variable("REASK_LANGFUSE_SCORES")?.toLowerCase() === "true",
   };
 }
 

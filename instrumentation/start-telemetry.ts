@@ -4,8 +4,7 @@ import { HOST, shared } from "../src/telemetry/host.ts";
 import { checkOptions } from "./check-options.ts";
 import { flushAtExit } from "./delivery/flush-at-exit.ts";
 import { flushOnSigterm } from "./delivery/flush-on-sigterm.ts";
-import type { Destination } from "./destinations/destination.ts";
-import type { TraceScore } from "./destinations/trace-score.ts";
+import { descendantTracker, noteEnding, spansBelow } from "./destinations/own-spans.ts";
 import { variable } from "./environment.ts";
 import { loadSdk } from "./load-sdk.ts";
 import { closeDestination, flushDestination, onEach, openDestinations, warningsPrinted } from "./open-destinations.ts";
@@ -25,12 +24,6 @@ export type Telemetry = {
 const INERT: Telemetry = { flush: async () => {}, shutdown: async () => {} };
 
 let running: Promise<Telemetry> | undefined;
-let open: Destination[] = [];
-
-/** Queues a score for the running destinations that take scores, which is Langfuse. With none, it does nothing. */
-export function scoreTrace(score: TraceScore): void {
-  for (const destination of open) destination.score?.(score);
-}
 
 /**
  * Registers an OpenTelemetry SDK that sends to the given destinations. It rejects only for a wrong setting or a missing
@@ -102,13 +95,19 @@ async function start(settings: Settings, options: TelemetryOptions): Promise<Tel
     // The SDK's default detectors add the command line and the user's name.
     resourceDetectors: [envDetector],
     // A list that is left out would make the SDK export to a default address.
-    spanProcessors: processors.length > 0 ? [...processors, atExit] : [],
+    spanProcessors: processors.length > 0 ? [descendantTracker, ...processors, atExit] : [],
     metricReaders,
     logRecordProcessors: [],
   }).start();
 
-  open = destinations;
-  shared[HOST] = { price: usageCost, langfuseEnvironment: settings.traces.langfuse?.environment };
+  const scoring = destinations.find((destination) => "score" in destination);
+  shared[HOST] = {
+    price: usageCost,
+    langfuseEnvironment: settings.traces.langfuse?.environment,
+    sendScore: scoring?.score,
+    beforeEnd: noteEnding,
+    spansBelow,
+  };
 
   function drain(withinMS: number): void {
     const deadline = performance.now() + withinMS;
@@ -133,7 +132,6 @@ async function start(settings: Settings, options: TelemetryOptions): Promise<Tel
 
   async function stop(): Promise<void> {
     running = shared[HOST] = undefined;
-    open = [];
     if (processors.length > 0) trace.disable();
     if (metricReaders.length > 0) metrics.disable();
     await Promise.all([atExit.shutdown(), onEach(destinations, closeDestination, timeoutMS)]);

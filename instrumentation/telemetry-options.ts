@@ -24,6 +24,11 @@ export type LangfuseOptions = {
   environment?: string | undefined;
   /** @default LANGFUSE_RELEASE */
   release?: string | undefined;
+  /**
+   * Scores each attempt's category, and each call's first-try success, waste and review. Langfuse Cloud meters scores.
+   * @default whether REASK_LANGFUSE_SCORES is `true`
+   */
+  scores?: boolean | undefined;
 };
 
 export type PrometheusOptions = {

@@ -29,6 +29,9 @@ interface Backend {
 
 export interface BackendApi {
   made: Made[];
+  /** The backend's address, without a slash at its end. */
+  base: string;
+  get(path: string): Promise<unknown>;
   list(path: string): Promise<unknown[]>;
   /** Posts `body`, and notes the new thing in `made`. */
   create(kind: Made["kind"], name: string, path: string, body: object): Promise<{ id: string }>;
@@ -94,6 +97,8 @@ export function backendApi(backend: Backend, { baseUrl, timeoutMS = 15_000, sign
 
   return {
     made,
+    base,
+    get: request,
     async list(path) {
       const answer = await request(path);
       if (!Array.isArray(answer)) throw fail(path, "did not answer with a list.");

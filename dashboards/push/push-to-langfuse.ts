@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { fields, list, string } from "../../src/primitives/fields.ts";
 import { dashboardFile } from "../backends.ts";
 import { backendApi, checkedKey, type PushOptions, type PushResult } from "./backend-api.ts";
 
@@ -48,6 +49,17 @@ export async function pushToLangfuse(options: LangfusePushOptions): Promise<Push
     widgets.push({ type: "widget", id: crypto.randomUUID(), widgetId: id, x, y, width, height });
   }
   const { name, description } = file;
-  await api.create("dashboard", name, `${API}/dashboards`, { name, description, definition: { widgets } });
-  return { made: api.made };
+  const { id } = await api.create("dashboard", name, `${API}/dashboards`, {
+    name,
+    description,
+    definition: { widgets },
+  });
+  // The dashboard is there, with or without its address.
+  const projects = await api.get("/api/public/projects").catch(() => undefined);
+  const project = string(list(fields(projects).data)[0]?.id);
+  if (!project) return { made: api.made };
+  return {
+    made: api.made,
+    url: `${api.base}/project/${encodeURIComponent(project)}/dashboards/${encodeURIComponent(id)}`,
+  };
 }

@@ -1,4 +1,4 @@
-import { GENERATION_NAME } from "../../src/adapters/langfuse/names.ts";
+import { GENERATION_NAME } from "../../src/telemetry/generations.ts";
 import { ATTEMPT_SPAN, CALL_SPAN } from "../../src/telemetry/names.ts";
 import { LANGFUSE_WIDGETS, type LangfuseWidget, type Observations } from "../langfuse-widgets.ts";
 import { DASHBOARD } from "../panels.ts";

@@ -20,6 +20,8 @@ export type QueueOptions<Item> = {
   send(batch: Item[]): Promise<void>;
   /** The same as one HTTP request, for what is left when the process ends. */
   toPost: ((batch: Item[]) => HttpPost) | undefined;
+  /** Whether such a request takes only one item. */
+  postsSingly?: boolean;
   charsOf(item: Item): number;
   throttle: Throttle;
   timeoutMS: number;
@@ -142,8 +144,9 @@ export async function createQueue<Item>(options: QueueOptions<Item>): Promise<Qu
   }
 
   function drain(timeoutMS: number): void {
-    const batches = [...inFlight.keys()];
+    let batches = [...inFlight.keys()];
     while (waiting.length > 0) batches.push(takeBatch());
+    if (options.postsSingly) batches = batches.flat().map((item) => [item]);
     inFlight.clear();
     held = 0;
     // A backend that is known to be away holds up no exit.

@@ -1,13 +1,13 @@
 import type { IMetricReader } from "@opentelemetry/sdk-metrics";
 import type { SpanProcessor } from "@opentelemetry/sdk-trace";
+import type { Score } from "../../src/telemetry/scores.ts";
 import type { ReportFailure } from "../delivery/export-failure.ts";
-import type { TraceScore } from "./trace-score.ts";
 
 /** One place that one signal goes to. */
 export type Destination = {
   processor?: SpanProcessor;
   reader?: IMetricReader;
-  score?(score: TraceScore): void;
+  score?: (score: Score) => void;
   report: ReportFailure;
   /** Where it can be scraped. */
   url?: string | undefined;

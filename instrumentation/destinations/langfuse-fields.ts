@@ -1,11 +1,16 @@
 import { createContextKey, type Attributes, type AttributeValue, type Context } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace";
-import { filterMetadata } from "../../src/adapters/langfuse/names.ts";
-import { ATTEMPT_ATTRIBUTE, ATTRIBUTE, REVIEW_ATTRIBUTE, SCOPE } from "../../src/telemetry/names.ts";
+import { generationOf, outsideOf } from "../../src/telemetry/generations.ts";
+import { ATTRIBUTE, SCOPE } from "../../src/telemetry/names.ts";
+import { langfuseAttributes, type Observation, observationOf } from "../../src/telemetry/observation.ts";
+import { priced } from "../../src/telemetry/trace-call.ts";
+import { withFields } from "../delivery/span-queue.ts";
+import { endingOf, requestSpan } from "./own-spans.ts";
 
 const MODEL_SCOPES = new Set([SCOPE, "langfuse-sdk", "ai"]);
 const MODEL_ATTRIBUTE = /^(gen_ai|openinference|llm|langfuse\.observation)\./;
 
+const APP_ROOT = "langfuse.internal.is_app_root";
 const TAGS = "langfuse.trace.tags";
 const TRACE_NAME = "langfuse.trace.name";
 
@@ -39,32 +44,51 @@ function propagatedFields(context: Context): Attributes {
   return fields;
 }
 
-/** `parent` holds the fields of the span's parent, if Langfuse gets that span. */
-export function fieldsAtStart(span: ReadableSpan, context: Context, parent: Attributes | undefined): Attributes {
-  // Langfuse 4 names only a trace's root after itself, so attempts could not be grouped by the name of their trace.
-  const traceName = parent ? parent[TRACE_NAME] : ATTRIBUTE.name in span.attributes ? span.name : undefined;
-  return {
-    // Langfuse shows a trace from the first span that it gets, which need not be the trace's root.
-    ...(!parent && { "langfuse.internal.is_app_root": true }),
-    ...(traceName !== undefined && { [TRACE_NAME]: traceName }),
-    ...propagatedFields(context),
-  };
+/** What a span hands down: Langfuse sums a user's or a session's cost over the spans that name them. */
+const INHERITED = /^((langfuse\.)?(user|session)\.id|langfuse\.(version|environment|trace\.(tags|metadata\..*)))$/;
+
+function inheritedFrom({ attributes }: ReadableSpan): Attributes {
+  const version = attributes[ATTRIBUTE.version];
+  const own = Object.entries(attributes).filter(([key]) => INHERITED.test(key));
+  return { ...(version !== undefined && { "langfuse.version": version }), ...Object.fromEntries(own) };
 }
 
-/** All that Langfuse gets of a span's attributes. The span's own outrank those around it, and tags add up. */
-export function fieldsAtEnd({ attributes }: ReadableSpan, around: Attributes): Attributes {
-  const version = attributes[ATTRIBUTE.version];
-  const review = attributes[REVIEW_ATTRIBUTE.summary];
-  const metadata = Object.entries(filterMetadata(attributes));
+/** `parent` is the span's parent with its fields, if Langfuse gets that span. */
+export function fieldsAtStart(
+  span: ReadableSpan,
+  context: Context,
+  parent: { span: ReadableSpan; fields: Attributes } | undefined,
+): Attributes {
+  const isOurs = ATTRIBUTE.name in span.attributes;
+  if (!parent) {
+    // Langfuse shows a trace from the first span that it gets, which need not be the trace's root. And it names only
+    // that span's trace after it, so attempts could not be grouped by the name of their trace.
+    return { [APP_ROOT]: true, ...(isOurs && { [TRACE_NAME]: span.name }), ...propagatedFields(context) };
+  }
+  const { [APP_ROOT]: _root, ...above } = parent.fields;
+  const handedDown = ATTRIBUTE.name in parent.span.attributes ? inheritedFrom(parent.span) : {};
+  return { ...above, ...propagatedFields(context), ...handedDown };
+}
+
+/** All that Langfuse gets of a span: itself, and a generation for each of its requests that would have none. */
+export function observationsOf(span: ReadableSpan, around: Attributes): ReadableSpan[] {
+  const { attributes } = span;
+  const ending = endingOf(span);
   const tags = new Set([around[TAGS] ?? [], attributes[TAGS] ?? []].flat().map(String));
-  return {
-    ...around,
-    // What Langfuse's dashboards group by, for spans that did not come through `langfuseTracing`.
-    ...(version !== undefined && { "langfuse.version": version }),
-    ...(attributes[ATTEMPT_ATTRIBUTE.ok] === false && { "langfuse.observation.level": "WARNING" }),
-    ...(review && { "langfuse.observation.level": "WARNING", "langfuse.observation.status_message": review }),
-    ...Object.fromEntries(metadata.map(([key, value]) => [`langfuse.observation.metadata.${key}`, value])),
-    ...attributes,
-    ...(tags.size > 0 && { [TAGS]: [...tags] }),
-  };
+  const allTags = tags.size > 0 && { [TAGS]: [...tags] };
+  const shared: Attributes = { ...around, ...inheritedFrom(span), ...allTags };
+  // `langfuseTracing` has written these itself.
+  const own = ending && span.instrumentationScope.name === SCOPE ? langfuseAttributes(observationOf(ending)) : {};
+  const itself = withFields(span, { attributes: { ...shared, ...own, ...attributes, ...allTags } });
+  if (!ending) return [itself];
+  const { [APP_ROOT]: _root, ...below } = shared;
+  const generations = outsideOf(ending.enclosing, ending.requests ?? [])
+    // A `run` that returns bare text tells nothing that a generation would show, and Langfuse meters each.
+    .filter(({ model, requestedModel, usage }) => model ?? requestedModel ?? usage)
+    .map((request) => {
+      const { model, ...generation } = generationOf(ending, priced(request));
+      const fields = langfuseAttributes({ ...generation, type: "generation", "model.name": model } as Observation);
+      return requestSpan(span, { ...below, ...fields });
+    });
+  return [...generations, itself];
 }

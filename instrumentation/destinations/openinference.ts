@@ -1,22 +1,29 @@
 import type { Attributes } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace";
 import { tryJson } from "../../src/json/try-json.ts";
+import { shorten } from "../../src/primitives/shorten.ts";
+import { isModelCall } from "../../src/telemetry/generations.ts";
 import {
   ATTEMPT_ATTRIBUTE,
   ATTRIBUTE,
   CALL_ATTRIBUTE,
   CONTENT_ATTRIBUTE,
+  INPUT_ATTRIBUTE,
+  LABEL_CHARS,
   REVIEW_ATTRIBUTE,
+  STEP_ATTRIBUTE,
+  STEP_SPAN,
 } from "../../src/telemetry/names.ts";
+import { rounded } from "../../src/telemetry/span-attributes.ts";
+import { priced } from "../../src/telemetry/trace-call.ts";
+import type { TracedRequest } from "../../src/telemetry/tracing.ts";
 import { withFields } from "../delivery/span-queue.ts";
+import { endingOf, requestSpan } from "./own-spans.ts";
 
 // Every field is made from a span's attributes, which are already private and bounded, and never from an answer.
 
-/** In lower case, Phoenix knows the kind and Langfuse does not, so a span that reaches it keeps its type. */
-const KIND = "chain";
+const KIND = "openinference.span.kind";
 const JSON_TYPE = "application/json";
-/** A call, an attempt and a review each have one of these. */
-const OWN_KEYS = [CALL_ATTRIBUTE.outcome, ATTEMPT_ATTRIBUTE.category, REVIEW_ATTRIBUTE.outcome];
 
 function inputOf(attributes: Attributes): object {
   const fixes = attributes[CONTENT_ATTRIBUTE.fixes];
@@ -27,6 +34,8 @@ function inputOf(attributes: Attributes): object {
     strategy: attributes[ATTEMPT_ATTRIBUTE.strategy],
     asked: attributes[ATTEMPT_ATTRIBUTE.askedPaths],
     prompt: attributes[CONTENT_ATTRIBUTE.prompt],
+    system: attributes[INPUT_ATTRIBUTE.system],
+    input: attributes[INPUT_ATTRIBUTE.text] ?? attributes[INPUT_ATTRIBUTE.messages],
     fixes: typeof fixes === "string" ? messagesIn(fixes) : undefined,
   };
 }
@@ -47,8 +56,9 @@ function reviewOutputOf(attributes: Attributes): object {
   };
 }
 
-function outputOf(attributes: Attributes): object {
+function outputOf({ name, attributes }: ReadableSpan): object {
   if (REVIEW_ATTRIBUTE.outcome in attributes) return reviewOutputOf(attributes);
+  if (name === STEP_SPAN) return { tools: attributes[STEP_ATTRIBUTE.tools] };
   const hasFailed = attributes[ATTEMPT_ATTRIBUTE.ok] === false;
   return {
     outcome: attributes[CALL_ATTRIBUTE.outcome] ?? (hasFailed ? attributes[ATTEMPT_ATTRIBUTE.category] : "OK"),
@@ -63,21 +73,41 @@ function outputOf(attributes: Attributes): object {
   };
 }
 
-/** A span of ours with what Arize Phoenix shows first: a kind, an input, an output and the reason of an error. */
-export function withOpenInference(span: ReadableSpan): ReadableSpan {
-  const { attributes, status } = span;
-  if (!OWN_KEYS.some((key) => key in attributes)) return span;
-  const stopReason = attributes[CALL_ATTRIBUTE.stopReason];
-  const reason = attributes[ATTEMPT_ATTRIBUTE.issueSummary] ?? (stopReason && `gave up: ${String(stopReason)}`);
-  return withFields(span, {
-    status: reason && !status.message ? { ...status, message: String(reason) } : status,
+function requestFields(request: TracedRequest): Attributes {
+  const { model, usage: { inputTokens = 0, outputTokens = 0, ...details } = {}, costUSD } = priced(request);
+  const fields = {
+    [KIND]: "LLM",
+    "llm.model_name": model && shorten(model, LABEL_CHARS),
+    "llm.token_count.prompt": inputTokens,
+    "llm.token_count.prompt_details.cache_read": details.cachedInputTokens,
+    "llm.token_count.prompt_details.cache_write": details.cacheWriteTokens,
+    "llm.token_count.completion": outputTokens,
+    "llm.token_count.total": inputTokens + outputTokens,
+    "llm.cost.total": rounded(costUSD),
+  };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
+/**
+ * A span of ours with what Arize Phoenix shows first: a kind, an input and an output. A request that no other
+ * instrumentation recorded is an LLM span: the attempt or the step itself, or a child of the review.
+ */
+export function withOpenInference(span: ReadableSpan): ReadableSpan[] {
+  const { attributes } = span;
+  const ending = endingOf(span);
+  if (!ending) return [span];
+  const requests = isModelCall(ending.enclosing) ? [] : (ending.requests ?? []).filter(({ usage }) => usage);
+  const isReview = REVIEW_ATTRIBUTE.outcome in attributes;
+  const itself = withFields(span, {
     attributes: {
-      "openinference.span.kind": KIND,
+      [KIND]: "CHAIN",
+      ...(!isReview && requests[0] && requestFields(requests[0])),
       "input.mime_type": JSON_TYPE,
       "output.mime_type": JSON_TYPE,
       ...attributes,
       "input.value": attributes["input.value"] ?? JSON.stringify(inputOf(attributes)),
-      "output.value": attributes["output.value"] ?? JSON.stringify(outputOf(attributes)),
+      "output.value": attributes["output.value"] ?? JSON.stringify(outputOf(span)),
     },
   });
+  return isReview ? [...requests.map((request) => requestSpan(span, requestFields(request))), itself] : [itself];
 }

@@ -1,6 +1,7 @@
 import type { Metadata } from "@grpc/grpc-js";
 import type { PushMetricExporter } from "@opentelemetry/sdk-metrics";
 import type { ReadableSpan, SpanExporter } from "@opentelemetry/sdk-trace";
+import { safely } from "../../src/errors/safely.ts";
 import { createFailureReporter, lacksEndpoint, type ReportFailure } from "../delivery/export-failure.ts";
 import type { HttpPost } from "../delivery/post-blocking.ts";
 import { createSpanQueue } from "../delivery/span-queue.ts";
@@ -10,7 +11,9 @@ import { loadPeer } from "../load-peer.ts";
 import type { OtlpSettings } from "../read-settings.ts";
 import type { OtlpProtocol } from "../telemetry-options.ts";
 import type { Destination } from "./destination.ts";
+import { observationsOf } from "./langfuse-fields.ts";
 import { withOpenInference } from "./openinference.ts";
+import { endingOf } from "./own-spans.ts";
 
 type ExporterConfig = { url: string; timeoutMillis: number; headers?: Record<string, string>; metadata?: Metadata };
 type Loaders<Name extends string, Exporter> = Record<
@@ -47,8 +50,9 @@ async function configure(
 }
 
 /** Langfuse would show OpenInference's input and output as if they were the model's. */
-function dress({ url }: OtlpSettings, batch: ReadableSpan[]): ReadableSpan[] {
-  return url.pathname.includes("/api/public/otel/") ? batch : batch.map(withOpenInference);
+function exportedAs({ url }: OtlpSettings, span: ReadableSpan): ReadableSpan[] {
+  if (!endingOf(span)) return [span];
+  return url.pathname.includes("/api/public/otel/") ? observationsOf(span, {}) : withOpenInference(span);
 }
 
 /** The request that the HTTP exporter of the same protocol would send. */
@@ -66,7 +70,7 @@ async function postMaker(settings: OtlpSettings): Promise<(batch: ReadableSpan[]
   return (batch) => ({
     url: url.href,
     headers: Object.fromEntries(given.map(([name, value]) => [name.toLowerCase(), value])),
-    body: (isJson ? JsonTraceSerializer : ProtobufTraceSerializer).serializeRequest(dress(settings, batch)),
+    body: (isJson ? JsonTraceSerializer : ProtobufTraceSerializer).serializeRequest(batch),
   });
 }
 
@@ -89,7 +93,7 @@ async function traceDestination(
     report,
     send: (batch) =>
       new Promise((resolve, reject) => {
-        exporter.export(dress(settings, batch), ({ code, error }) => {
+        exporter.export(batch, ({ code, error }) => {
           if (code === ExportResultCode.SUCCESS) return resolve();
           throttle.waitFor(grpcRetryDelayMS(error));
           reject(error);
@@ -97,7 +101,15 @@ async function traceDestination(
       }),
   });
   const stopWatching = throttle.watch(settings.url);
-  return { ...queue, report, close: () => exporter.shutdown().finally(stopWatching) };
+  const onEnd = (span: ReadableSpan): void => {
+    for (const each of safely(() => exportedAs(settings, span)) ?? [span]) queue.processor.onEnd(each);
+  };
+  return {
+    ...queue,
+    processor: { ...queue.processor, onEnd },
+    report,
+    close: () => exporter.shutdown().finally(stopWatching),
+  };
 }
 
 async function metricDestination(

@@ -7,8 +7,13 @@ const descriptions = new WeakMap<Issue, string>();
 export function thrownIssue(error: unknown, rule?: string): Issue {
   const { kind, message, status, className } = factsOf(error);
   const issue: Issue = { path: [], rule: rule ?? kind, message: rule ? `${rule} threw: ${message}` : message };
-  descriptions.set(issue, `threw ${className} (${kind}${status === undefined ? "" : `, status ${status}`})`);
+  const thrown = `threw ${className} (${kind}${status === undefined ? "" : `, status ${status}`})`;
+  descriptions.set(issue, className === "DOMException" ? (domDescription(error as DOMException) ?? thrown) : thrown);
   return issue;
+}
+
+function domDescription({ name }: DOMException): string | undefined {
+  return name === "TimeoutError" ? "timed out" : name === "AbortError" ? "aborted" : undefined;
 }
 
 /** Anything can be thrown, even a value that throws when it is read. */

@@ -14,7 +14,7 @@ import { UsageError } from "../errors/usage-error.ts";
 import { sameValue } from "../json/same-value.ts";
 import { formatCount, plural } from "../report/format.ts";
 import { tell, toJson } from "../report/terminal/output.ts";
-import { askerFor, scoredTracing } from "./answer-case.ts";
+import { askerFor } from "./answer-case.ts";
 import { readCases, type Cases } from "./cases/read-cases.ts";
 import { compareRuns } from "./compare-runs.ts";
 import { readBaseline, readFirstAnswers } from "./earlier-runs.ts";
@@ -26,7 +26,8 @@ import { prepareCalibration } from "./review/calibrate.ts";
 import { createReviewTally, type ReviewTally } from "./review/review-tally.ts";
 import { createTally, idOf } from "./score/create-tally.ts";
 import type { Scoring } from "./score/mark-fields.ts";
-import { scoreCase, verdictOf } from "./score/score-case.ts";
+import { scoreCase } from "./score/score-case.ts";
+import { scoredTracing } from "./scored-tracing.ts";
 import { openPage, type Page } from "./write-page.ts";
 
 /** What the command and a program do differently. */
@@ -90,7 +91,7 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
           startsFromKept: own.initial !== undefined,
           extras: { history: keeper.attemptsOf(result) },
           onKept: () =>
-            score(() => verdictOf(asKept(), expected[index - 1], scoring), (result.ok ? result : result.error).review),
+            score(idOf(inputs.listed[index - 1] as Listed), () => scoreCase(asKept(), expected[index - 1], scoring)),
         };
       },
     });

@@ -4,6 +4,7 @@ import type { Reply } from "../providers/replies/reply.ts";
 import type { Sent } from "../request/send-request.ts";
 import type { ReviewModels } from "../review/run-review.ts";
 import type { CompiledSchema } from "../schema/compiled-schema.ts";
+import type { CallTrace, TracedContract } from "../telemetry/tracing.ts";
 import type { Progress } from "./attach-progress.ts";
 
 /** How an adapter changes the loop. Not public. */
@@ -18,6 +19,10 @@ export interface LoopExtension<T> {
   progress?: ((own: Progress | undefined) => Progress | undefined) | undefined;
   /** For such a loop: when the call began, by `performance.now()`. */
   startedAt?: number | undefined;
+  /** For such a loop: its trace within the call's. */
+  trace?: ((contract: TracedContract) => CallTrace | undefined) | undefined;
+  /** Whether the loop is for a tool's arguments. */
+  isTool?: boolean | undefined;
   /** The models of a review, given the index of the one that answered. @default that one, and the `run` in `review` */
   reviewModels?: ((modelIndex: number) => ReviewModels) | undefined;
   /** For models that have a time-out of their own. */

@@ -1,6 +1,6 @@
 import { FAILURE_CATEGORIES } from "../answer/failure-category.ts";
 import { READ_REQUIREMENTS } from "../answer/read-settings.ts";
-import { toRules, type Rule } from "../answer/rules/invariants.ts";
+import { groundingOf, toRules, type Rule } from "../answer/rules/invariants.ts";
 import { misuse } from "../errors/misuse.ts";
 import {
   between,
@@ -14,7 +14,7 @@ import {
   type Requirement,
 } from "../errors/requirements.ts";
 import { LONGEST_TIMER_MS } from "../primitives/sleep.ts";
-import type { Model } from "../request/model.ts";
+import { type CallerInput, type Model, textInput } from "../request/model.ts";
 import { planReview, type ReviewPlan } from "../review/review-plan.ts";
 import type { CompiledSchema } from "../schema/compiled-schema.ts";
 import { promptFor } from "../schema/describe/prompt.ts";
@@ -86,24 +86,40 @@ export function planCall<T>(
   extension: LoopExtension<T>,
 ): Plan<T> {
   checkOptions(options);
-  const { policy, promptSuffix, blindShare, initial } = options;
+  const { policy, blindShare, initial } = options;
   const maxAttempts =
     options.maxAttempts ?? policy?.maxAttempts ?? Math.max(3, models.length + (initial === undefined ? 0 : 1));
   return {
-    name: options.name ?? "unnamed",
-    version: options.version,
-    schema,
-    rules: toRules(options.invariants),
-    promptSuffix,
-    prompt: () => promptFor(schema.jsonSchema, promptSuffix),
-    recordInputs: extension.recordInputs ?? true,
-    recordOutputs: extension.recordOutputs ?? true,
+    ...tracedContract(schema, options, extension, models[0]?.input),
     models,
     maxAttempts: Math.min(maxAttempts, policy?.maxAttempts ?? Infinity),
     blind: blindShare ? Math.random() < blindShare : false,
     review: planReview(options.review),
     options,
     extension,
+  };
+}
+
+export function tracedContract<T>(
+  schema: CompiledSchema<T>,
+  options: EnforceOptions<T>,
+  { recordInputs = true, recordOutputs = true, isTool }: LoopExtension<T>,
+  input: CallerInput | undefined,
+): TracedContract & Pick<Plan<T>, "schema" | "rules"> {
+  const { name = "unnamed", version, promptSuffix } = options;
+  const rules = toRules(options.invariants);
+  const source = input ? undefined : rules.map(groundingOf).find(Boolean)?.source;
+  return {
+    name,
+    version,
+    schema,
+    rules,
+    promptSuffix,
+    prompt: () => promptFor(schema.jsonSchema, promptSuffix),
+    input: source === undefined ? input : textInput(source),
+    isTool,
+    recordInputs,
+    recordOutputs,
   };
 }
 

@@ -96,6 +96,7 @@ function modelsFor<T>(
   const given = extension.reviewModels?.(turns.modelIndex);
   if (given) return given;
   const asAttempt = (model: Model<AttemptRequest>): Model => ({
+    id: model.id,
     async send(request, ...rest) {
       const attempt = { ...request, number: attempts + 1, fixes: [...request.messages], prompt };
       return withPrefill(await model.send(attempt, ...rest), options.prefill);

@@ -1,5 +1,7 @@
 import type { AttemptDetail } from "../answer/attempt-detail.ts";
 import { thrownIssue } from "../answer/thrown-issue.ts";
+import { safely } from "../errors/safely.ts";
+import { fields, string } from "../primitives/fields.ts";
 import type { Reply } from "../providers/replies/reply.ts";
 import { keyOf, type Part } from "../repair/part.ts";
 import { Deadline } from "../request/deadline.ts";
@@ -40,7 +42,7 @@ export async function runAttempt<T>(
 ): Promise<Attempt<T> | { refusal: unknown }> {
   let trace: AttemptTrace | undefined;
   const inSpan = <R>(work: () => Promise<R>): Promise<R> => {
-    trace ??= call?.startAttempt(request.number);
+    trace ??= call?.startAttempt(request.number, earlier?.durationMS);
     return trace ? trace.activate(work) : work();
   };
   const sent = earlier ?? (await sendRequest(model, request, limits, inSpan));
@@ -57,13 +59,21 @@ export async function runAttempt<T>(
   const detail = describe(request.number, retry, judgement, response?.reply, performance.now() - started);
   if (sent.costUSD !== undefined) detail.costUSD = sent.costUSD;
   const { value, seen: data, merged, cut, movedLists } = judgement;
-  trace?.end({ detail, value, data, finishReason: (merged ?? response)?.reply.finishReason, retry });
+  const finishReason = (merged ?? response)?.reply.finishReason;
+  const isSent = earlier ? earlier.durationMS > 0 : plan.options.initial === undefined || request.number > 1;
+  const requestedModel = model.id ?? ("error" in sent ? modelNamedBy(sent.error) : undefined);
+  trace?.end({ detail, value, data, finishReason, retry, requestedModel, isSent });
   const timedOut = sent.response ? deadline.timedOut : sent.timedOut;
   const attempt: Attempt<T> = { detail, value, data, merged, cut, response: sent.response, timedOut };
   if (movedLists) attempt.movedLists = movedLists;
   if (judgement.ok) attempt.accepted = judgement;
   else attempt.cause = judgement.cause;
   return attempt;
+}
+
+/** The AI SDK's errors carry the request's body. */
+function modelNamedBy(error: unknown): string | undefined {
+  return safely(() => string(fields(fields(fields(error).lastError ?? error).requestBodyValues).model));
 }
 
 async function judge<T>(

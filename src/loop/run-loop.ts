@@ -22,6 +22,10 @@ import { Turns } from "./turns.ts";
 
 let defaultTracing: Tracing | undefined;
 
+export function tracerOf({ tracing }: Pick<EnforceOptions<unknown>, "tracing">): CallTracer | undefined {
+  return ((tracing ?? (defaultTracing ??= otelTracing())) as CallTracer | false) || undefined;
+}
+
 /** `enforce` for adapters: it takes a compiled schema, models and an extension. It rejects only on misuse and on abort. */
 export async function runLoop<T>(
   schema: CompiledSchema<T>,
@@ -30,9 +34,9 @@ export async function runLoop<T>(
   extension: LoopExtension<T> = {},
 ): Promise<Result<T>> {
   const plan = planCall(schema, models, options, extension);
-  const tracing = (options.tracing ?? (defaultTracing ??= otelTracing())) as CallTracer | false;
   const started = performance.now();
-  const call = tracing ? safely(() => tracing.startCall(plan)) : undefined;
+  const elapsedMS = extension.first?.durationMS ?? 0;
+  const call = safely(() => (extension.trace ? extension.trace(plan) : tracerOf(options)?.startCall(plan, elapsedMS)));
   let result: Result<T> | undefined;
   try {
     const work = (): Promise<Result<T>> => loop(plan, started, call);
@@ -40,7 +44,7 @@ export async function runLoop<T>(
   } finally {
     call?.end({
       outcome: outcomeOf(result, options.signal),
-      durationMS: performance.now() - started,
+      durationMS: performance.now() - started + elapsedMS,
       stopReason: result?.ok === false ? result.error.stopReason : undefined,
     });
   }

@@ -17,7 +17,10 @@ export interface AttemptRequest extends Request {
   previousError?: (() => ContractError) | undefined;
 }
 
-/** A `run` that reask wrote finds its request under this key of the context, and gives its response under it. */
+/**
+ * A `run` that reask wrote finds its request under this key of the context, and gives its response under it. The
+ * function itself has its model's `id` and `input` there.
+ */
 export const EXCHANGE = Symbol.for("reask.exchange");
 
 /** Thrown where `run` returned something that is no answer, which another call would not fix. */
@@ -28,7 +31,10 @@ export function modelsOf(run: Run | readonly Run[]): Model<AttemptRequest>[] {
   if (runs.length === 0 || runs.some((item) => typeof item !== "function")) {
     throw misuse("run", "a function, or an array of at least one", run);
   }
-  return runs.map((each) => ({ send: (request, deadline) => ask(each, new LazyContext(request, deadline)) }));
+  return runs.map((each) => ({
+    ...(Reflect.get(each, EXCHANGE) as Pick<Model, "id" | "input"> | undefined),
+    send: (request, deadline) => ask(each, new LazyContext(request, deadline)),
+  }));
 }
 
 async function ask(run: Run, context: LazyContext): Promise<Response> {

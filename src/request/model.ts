@@ -44,12 +44,26 @@ export interface Response {
   isWholeCheaper?: ((share: number) => Promise<boolean>) | undefined;
 }
 
+/** The caller's own prompt, for telemetry. Each part is made only when it is recorded. */
+export interface CallerInput {
+  system(): string | undefined;
+  /** `hasGaps` is true where a file or the like has only a placeholder. */
+  messages(): { messages: { role: string; content: string }[]; hasGaps: boolean };
+}
+
 /** An AI SDK model, an endpoint or a user's `run`. Use it through `sendRequest`. */
 export interface Model<In extends Request = Request, Out extends Response = Response> {
+  /** The model that is requested, which a failed request has no reply to name. */
+  id?: string | undefined;
+  input?: CallerInput | undefined;
   /** Makes one try. `format` is given where the model has `withFormats`. */
   send(request: In, deadline: Deadline, format: FormatRequest | undefined): Promise<Out>;
   /** Calls `send` with each way to ask for JSON until one is accepted. Absent where the caller sets the format. */
   withFormats?<R>(request: In, send: (format: FormatRequest | undefined) => Promise<R>): Promise<R>;
   /** Absent where transport errors are the caller's to retry. */
   retryRule?: RetryRule | undefined;
+}
+
+export function textInput(content: string, system?: string): CallerInput {
+  return { system: () => system, messages: () => ({ messages: [{ role: "user", content }], hasGaps: false }) };
 }

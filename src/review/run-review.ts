@@ -59,6 +59,7 @@ export interface ReviewRequest {
   /** False where no response came. */
   ok: boolean;
   model?: string | undefined;
+  requestedModel?: string | undefined;
   usage?: Usage | undefined;
   costUSD?: number | undefined;
 }
@@ -126,6 +127,7 @@ async function reviewFields(
       requests.push({
         ok: response !== undefined,
         model: response?.reply.model,
+        requestedModel: model.id,
         usage: response?.reply.usage,
         costUSD,
       });

@@ -3,7 +3,7 @@ import type { AttemptDetail } from "../answer/attempt-detail.ts";
 import { FAILURE_CATEGORIES } from "../answer/failure-category.ts";
 import { cached } from "../primitives/cached.ts";
 import { shorten } from "../primitives/shorten.ts";
-import type { Reviewed, ReviewRequest } from "../review/run-review.ts";
+import type { Reviewed } from "../review/run-review.ts";
 import { foldPath } from "../schema/describe/fold-path.ts";
 import { type Issue } from "../schema/issue.ts";
 import type { Changes } from "./changes.ts";
@@ -14,14 +14,17 @@ import {
   CHECK_PURPOSE,
   FIELD_OUTCOMES,
   LABEL,
+  LABEL_CHARS,
   NO_CATEGORY,
   OTHER,
   REVIEW_OUTCOMES,
+  STEP_PURPOSE,
+  TOOL_PURPOSE,
   UNKNOWN_MODEL,
 } from "./names.ts";
 import { type PathCounts, reviewOutcome } from "./review-counts.ts";
-import { issueKeysOf, LABEL_CHARS } from "./span-attributes.ts";
-import type { AttemptEnding, CallEnding, TracedContract } from "./tracing.ts";
+import { issueKeysOf } from "./span-attributes.ts";
+import type { AttemptEnding, CallEnding, TracedContract, TracedRequest } from "./tracing.ts";
 
 /** Past these many distinct values, a label reads `other`. The last three hold for each contract. */
 const MAX_CONTRACTS = 200;
@@ -40,19 +43,20 @@ const recorders = new WeakMap<MeterProvider, Recorder>();
 /** Undefined where the provider records nothing. */
 export function metricsFor(
   provider: MeterProvider,
-  { name, version }: Pick<TracedContract, "name" | "version">,
+  { name, version, isTool }: Pick<TracedContract, "name" | "version" | "isTool">,
 ): ContractMetrics | undefined {
   let recorder = recorders.get(provider);
   if (!recorder)
     recorders.set(provider, (recorder = { instruments: createInstruments(provider), contracts: new Map() }));
   const { instruments, contracts } = recorder;
   if (!instruments) return undefined;
-  const key = version ? `${name}\n${version}` : name;
+  const key = (isTool ? "\n" : "") + (version ? `${name}\n${version}` : name);
   let metrics = contracts.get(key);
   if (!metrics) {
-    if (contracts.size >= MAX_CONTRACTS && key !== OTHER)
-      return metricsFor(provider, { name: OTHER, version: undefined });
-    const labels = { [ATTRIBUTE.name]: name, ...(version && { [ATTRIBUTE.version]: version }) };
+    if (contracts.size >= MAX_CONTRACTS && (name !== OTHER || version))
+      return metricsFor(provider, { name: OTHER, version: undefined, isTool });
+    const labels: Attributes = { [ATTRIBUTE.name]: name, ...(version && { [ATTRIBUTE.version]: version }) };
+    if (isTool) labels[LABEL.purpose] = TOOL_PURPOSE;
     contracts.set(key, (metrics = new ContractMetrics(instruments, labels)));
   }
   return metrics;
@@ -86,7 +90,7 @@ export class ContractMetrics {
     this.#instruments = instruments;
     this.#labels = new Labels(labels);
     for (const outcome of CALL_OUTCOMES) instruments.calls.add(0, this.#labels.and(LABEL.outcome, outcome).attributes);
-    // A thrown error names no model, and neither does a run that returns plain text.
+    // A user's `run` that throws or returns plain text names no model.
     this.#answeringModelLabel(UNKNOWN_MODEL);
   }
 
@@ -96,10 +100,11 @@ export class ContractMetrics {
     this.#instruments.callDuration.record(durationMS / 1000, attributes);
   }
 
-  recordAttempt({ detail, retry }: AttemptEnding, contract: TracedContract, changes: Changes | undefined): void {
+  recordAttempt(ending: AttemptEnding, contract: TracedContract, changes: Changes | undefined): void {
+    const { detail, retry, requestedModel } = ending;
     const { attempts, attemptDuration, cleanups, formats, repairs, sideEffects } = this.#instruments;
     const byCategory = this.#byCategory(detail.category);
-    const model = this.#answeringModelLabel(detail.model || UNKNOWN_MODEL);
+    const model = this.#answeringModelLabel(detail.model || requestedModel || UNKNOWN_MODEL);
     const byModel = byCategory.and(LABEL.model, model);
     attempts.add(1, byModel.attributes);
     attemptDuration.record(detail.durationMS / 1000, byModel.attributes);
@@ -131,13 +136,20 @@ export class ContractMetrics {
       for (const outcome of FIELD_OUTCOMES)
         if (count[outcome] > 0) reviewedFields.add(count[outcome], byPath.and(LABEL.outcome, outcome).attributes);
     }
-    // Users' queries take every category but `none` for waste.
-    const checks = this.#byCategory().and(LABEL.purpose, CHECK_PURPOSE);
-    for (const request of requests)
-      this.#recordUsage(request, checks.and(LABEL.model, this.#modelLabel(request.model || UNKNOWN_MODEL)));
+    for (const request of requests) this.#recordRequest(request, CHECK_PURPOSE);
   }
 
-  #recordUsage({ usage, costUSD }: Pick<ReviewRequest, "usage" | "costUSD">, byModel: Labels): void {
+  recordStep(step: TracedRequest): void {
+    this.#recordRequest(step, STEP_PURPOSE);
+  }
+
+  /** Users' queries take every category but `none` for waste. */
+  #recordRequest(request: TracedRequest, purpose: string): void {
+    const model = this.#modelLabel(request.model || request.requestedModel || UNKNOWN_MODEL);
+    this.#recordUsage(request, this.#byCategory().and(LABEL.purpose, purpose).and(LABEL.model, model));
+  }
+
+  #recordUsage({ usage, costUSD }: Pick<TracedRequest, "usage" | "costUSD">, byModel: Labels): void {
     const { tokens, cost } = this.#instruments;
     if (usage?.inputTokens !== undefined)
       tokens.add(usage.inputTokens, byModel.and(LABEL.direction, "input").attributes);

@@ -1,40 +1,52 @@
 import { context, SpanStatusCode, trace, type Attributes, type Context, type Span } from "@opentelemetry/api";
-import type { AttemptDetail } from "../answer/attempt-detail.ts";
 import { safely } from "../errors/safely.ts";
-import type { Reviewed } from "../review/run-review.ts";
+import { HOST, shared } from "./host.ts";
 import { ATTRIBUTE } from "./names.ts";
 import type { Write } from "./span-attributes.ts";
+import type { TracedRequest } from "./tracing.ts";
 
-/** Starts a span with these attributes, under `parent`. */
-export type OpenSpan<S extends TracedSpan = TracedSpan> = (name: string, attributes: Attributes, parent: Context) => S;
+/** Starts a span with these attributes, under `parent`. `startTime` is given where its work has begun already. */
+export type OpenSpan = (name: string, attributes: Attributes, parent: Context, startTime?: number) => TracedSpan;
 
-/** What an attempt or a review came to. Unlike the attributes, it holds the answer, and only a budget's prices. */
-export interface SpanSubject {
-  detail?: AttemptDetail;
-  reviewed?: Reviewed;
+/** What is known of a span as it ends. Its texts are all private and bounded. */
+export interface EndingSpan {
+  attributes: Attributes;
+  /** Why it failed, or was aborted. */
+  reason?: string | undefined;
+  /** Those that it made itself, with only a budget's prices. A tracer that records them as generations takes them out. */
+  requests?: TracedRequest[];
+  /** The other instrumentation's span in which those were made, if any. */
+  enclosing?: Span | undefined;
+  /** The attributes of its call's captured input. */
+  input?: Attributes | undefined;
+  /** On a call: the attributes of its last attempt. */
+  last?: Attributes | undefined;
+  /** Set by a tracer that has dealt with its scores. */
+  isScored?: boolean;
 }
 
 export interface TracedSpan {
   span: Span;
   /** The context for work inside the span. @default the parent's, with this span active */
   context?: Context;
-  /** Gets all of the span's attributes, already private and bounded, just before a recording span ends. */
-  beforeEnd?(attributes: Attributes, subject: SpanSubject): void;
+  /** Called just before a recording span ends. */
+  beforeEnd?(ending: EndingSpan): void;
 }
 
 /** A span whose tracer may throw at any point without harm to the call. */
-export class GuardedSpan<S extends TracedSpan> {
-  opened: S | undefined;
+export class GuardedSpan {
+  opened: TracedSpan | undefined;
   context: Context | undefined;
   recording = false;
-  readonly #initial: Attributes;
+  /** All that it has been given. */
+  readonly attributes: Attributes;
 
-  constructor(open: OpenSpan<S> | undefined, name: string, initial: Attributes, parent?: Context) {
-    this.#initial = initial;
+  constructor(open: OpenSpan | undefined, name: string, initial: Attributes, parent?: Context, elapsedMS = 0) {
+    this.attributes = { ...initial };
     if (!open) return;
     safely(() => {
       const outer = parent ?? context.active();
-      const opened = (this.opened = open(name, initial, outer));
+      const opened = (this.opened = open(name, initial, outer, elapsedMS > 0 ? Date.now() - elapsedMS : undefined));
       this.context = opened.context ?? trace.setSpan(outer, opened.span);
       this.recording = opened.span.isRecording();
     });
@@ -48,22 +60,21 @@ export class GuardedSpan<S extends TracedSpan> {
   }
 
   /** `describe` runs only if the span records. */
-  end(describe: (write: Write) => void, subject: SpanSubject = {}, name?: string): void {
-    const { opened } = this;
+  end(describe: (write: Write) => Omit<EndingSpan, "attributes">, name?: string): void {
+    const { opened, attributes } = this;
     if (!opened) return;
     const { span } = opened;
     if (this.recording) {
-      const written = opened.beforeEnd && { ...this.#initial };
       if (name) safely(() => span.updateName(name));
-      safely(() =>
-        describe((key, value) => {
-          if (value === undefined) return;
-          span.setAttribute(key, value);
-          if (written) written[key] = value;
-          if (key === ATTRIBUTE.errorType) span.setStatus({ code: SpanStatusCode.ERROR });
-        }),
-      );
-      if (written) safely(() => opened.beforeEnd?.(written, subject));
+      const write: Write = (key, value) => {
+        if (value !== undefined) span.setAttribute(key, (attributes[key] = value));
+      };
+      const ending = { ...safely(() => describe(write)), attributes };
+      const { reason: message } = ending;
+      if (ATTRIBUTE.errorType in attributes)
+        safely(() => span.setStatus({ code: SpanStatusCode.ERROR, ...(message && { message }) }));
+      safely(() => opened.beforeEnd?.(ending));
+      safely(() => shared[HOST]?.beforeEnd?.(span, ending));
     }
     safely(() => span.end());
   }

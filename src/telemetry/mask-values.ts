@@ -7,6 +7,8 @@ const UNSPACED = /[\p{sc=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hang}\p{sc=Thai}\p{sc
 const WORD = new RegExp(`(?:(?!${UNSPACED.source})[\\p{L}\\p{M}\\p{N}])+`, "gu");
 /** From this length on, a text is recognised inside a longer word as well. */
 const DISTINCT_CHARS = 4;
+/** A longer one is masked unread. */
+const LONGEST_WORD = 40;
 /** Nearly every prose value holds these, and masking them would leave no message readable. */
 const COMMON = /^(an?|and|are|at|be|but|by|for|ha(s|ve)|i[fnst]|must|not|o[fnr]|should|than|that|the|too?|when|with)$/;
 
@@ -18,9 +20,11 @@ export function maskerFor(answers: unknown[], jsonSchema: JsonSchema | undefined
   const values = contentOf(answers, JSON.stringify(jsonSchema ?? true));
   const allText = fold(values.join("\n"));
   const words = new Set(allText.match(WORD));
+  const joinedText = allText.replace(/[^\p{L}\p{N}\n]/gu, "");
   const isContent = (word: string): boolean =>
     /\p{N}/u.test(word) ||
-    (!COMMON.test(word) && (words.has(word) || (word.length >= DISTINCT_CHARS && allText.includes(word))));
+    (!COMMON.test(word) &&
+      (words.has(word) || (word.length >= DISTINCT_CHARS && (joinedText.includes(word) || isMadeOf(word, words)))));
 
   return (message) => {
     const lowerCase = message.toLowerCase();
@@ -37,6 +41,17 @@ export function maskerFor(answers: unknown[], jsonSchema: JsonSchema | undefined
       .replace(WORD, (word) => (isContent(fold(word)) ? MASK : word))
       .replace(/\*{3}(?:[ .,@_-]?\*{3})+/g, MASK);
   };
+}
+
+/** Whether a word holds a distinct one of `words`, or joins two of them, as a user name or a slug does. */
+function isMadeOf(word: string, words: ReadonlySet<string>): boolean {
+  if (word.length > LONGEST_WORD) return true;
+  const isOwn = (part: string): boolean => words.has(part) && !COMMON.test(part);
+  for (let start = 0; start < word.length; start++) {
+    if (isOwn(word.slice(0, start)) && isOwn(word.slice(start))) return true;
+    for (let end = start + DISTINCT_CHARS; end <= word.length; end++) if (isOwn(word.slice(start, end))) return true;
+  }
+  return false;
 }
 
 /** Without case, accents or width. By way of upper case, which also makes ß and ss alike. */

@@ -11,6 +11,8 @@ export const NO_CATEGORY = "none";
 export const UNKNOWN_MODEL = "unknown";
 /** Stands for all names, models or paths past a bound. */
 export const OTHER = "other";
+/** The longest name of a model, rule or path. */
+export const LABEL_CHARS = 120;
 /** The purpose of a review's requests. */
 export const CHECK_PURPOSE = "check";
 export const STEP_PURPOSE = "step";

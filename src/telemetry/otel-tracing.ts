@@ -1,7 +1,9 @@
-import { trace, type Attributes, type TracerProvider } from "@opentelemetry/api";
-import { createTracing, type CallSpan, type TracingOptions } from "./create-tracing.ts";
-import type { OpenSpan } from "./guarded-span.ts";
-import { SCOPE } from "./names.ts";
+import { trace, type Attributes, type Span, type TracerProvider } from "@opentelemetry/api";
+import { fields } from "../primitives/fields.ts";
+import { createTracing, setting, type TracingOptions } from "./create-tracing.ts";
+import { HOST, shared } from "./host.ts";
+import { ATTRIBUTE, SCOPE } from "./names.ts";
+import { langfuseAttributes, observationOf } from "./observation.ts";
 import type { Tracing } from "./tracing.ts";
 
 export interface OtelTracingOptions extends TracingOptions {
@@ -11,19 +13,46 @@ export interface OtelTracingOptions extends TracingOptions {
   attributes?: Attributes | undefined;
 }
 
+/** What Langfuse files a span under. The spans below inherit it, and so need it from the start. */
+const INHERITED = /^(user\.id|session\.id|langfuse\.(?!observation))/;
+
+const forLangfuse = new WeakSet<object>();
+
 /** Spans and metrics on the OpenTelemetry API. It registers no SDK, and records nothing until there is one. */
 export function otelTracing(options: OtelTracingOptions = {}): Tracing {
   const { tracerProvider, attributes: extra } = options;
-  return createTracing((...call) => {
-    // Fetched for each call: a tracer kept from before the SDK started can stay dead.
+  return createTracing((name, own, parent, startTime) => {
+    const inherited = extra && Object.entries(extra).filter(([key]) => INHERITED.test(key));
+    const attributes = inherited?.length ? { ...Object.fromEntries(inherited), ...own } : own;
+    // Fetched each time: a tracer kept from before the SDK started can stay dead.
     const tracer = (tracerProvider ?? trace).getTracer(SCOPE);
-    const open: OpenSpan<CallSpan> = (name, attributes, parent) => {
-      const span = tracer.startSpan(name, { attributes }, parent);
-      const opened: CallSpan = { span, openAttempt: open, openReview: open };
-      // The user's attributes come last, so that they cannot crowd ours out of a span's limit.
-      if (extra) opened.beforeEnd = (ours) => span.setAttributes({ ...extra, ...ours });
-      return opened;
+    const span = tracer.startSpan(name, startTime ? { attributes, startTime } : { attributes }, parent);
+    if (span.isRecording() && reachesLangfuse(span, trace.getSpan(parent))) forLangfuse.add(span);
+    return {
+      span,
+      beforeEnd(ending) {
+        if (forLangfuse.has(span)) {
+          const version = own[ATTRIBUTE.version];
+          span.setAttributes({
+            ...(version && { "langfuse.version": version }),
+            ...langfuseAttributes(observationOf(ending)),
+          });
+        }
+        // The user's attributes come last, so that they cannot crowd ours out of a span's limit.
+        if (extra) span.setAttributes({ ...extra, ...ending.attributes });
+      },
     };
-    return open(...call);
   }, options);
+}
+
+/**
+ * Whether the app's own processor sends the span to Langfuse: that marks the first span of a trace, and mostly has its
+ * key in the environment. Other backends are spared Langfuse's fields, which repeat the captured content.
+ */
+function reachesLangfuse(span: Span, parent: Span | undefined): boolean {
+  // The Langfuse destination adds the fields to its own copy.
+  if (shared[HOST]?.sendScore) return false;
+  if (parent && forLangfuse.has(parent)) return true;
+  const isMarked = (each?: Span): boolean => "langfuse.internal.is_app_root" in fields(fields(each).attributes);
+  return isMarked(span) || isMarked(parent) || setting("LANGFUSE_PUBLIC_KEY") !== "";
 }

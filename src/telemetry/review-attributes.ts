@@ -2,7 +2,7 @@ import { totals } from "../answer/result.ts";
 import { cached } from "../primitives/cached.ts";
 import { shorten } from "../primitives/shorten.ts";
 import type { Reviewed, ReviewRequest } from "../review/run-review.ts";
-import { FIELD_OUTCOMES, OTHER, REVIEW_ATTRIBUTE, UNKNOWN_MODEL } from "./names.ts";
+import { FIELD_OUTCOMES, LABEL_CHARS, OTHER, REVIEW_ATTRIBUTE, UNKNOWN_MODEL } from "./names.ts";
 import {
   countFields,
   type FieldCounts,
@@ -11,7 +11,7 @@ import {
   type PathCounts,
   reviewOutcome,
 } from "./review-counts.ts";
-import { LABEL_CHARS, LIST_ITEMS, SUMMARY_CHARS, type Write } from "./span-attributes.ts";
+import { LIST_ITEMS, rounded, SUMMARY_CHARS, type Write } from "./span-attributes.ts";
 
 const MAX_PATHS = 200;
 
@@ -33,7 +33,7 @@ export function writeReview(write: Write, { review, requests }: Reviewed, byPath
   write(REVIEW_ATTRIBUTE.calibrated, calibrated);
   write(REVIEW_ATTRIBUTE.inputTokens, usage?.inputTokens);
   write(REVIEW_ATTRIBUTE.outputTokens, usage?.outputTokens);
-  write(REVIEW_ATTRIBUTE.costUSD, costUSD);
+  write(REVIEW_ATTRIBUTE.costUSD, rounded(costUSD));
   if (requests.length > 0) write(REVIEW_ATTRIBUTE.usageByModel, usageByModel(requests));
 
   const checked = fields.filter((field) => fieldOutcome(field) !== "unchecked");
@@ -76,7 +76,7 @@ function usageByModel(requests: readonly ReviewRequest[]): string {
   const models = new Set<string>();
   const groups = new Map<string, { model: string; members: ReviewRequest[] }>();
   for (const request of requests) {
-    const name = shorten(request.model || UNKNOWN_MODEL, LABEL_CHARS);
+    const name = shorten(request.model || request.requestedModel || UNKNOWN_MODEL, LABEL_CHARS);
     if (models.size < LIST_ITEMS) models.add(name);
     const model = models.has(name) ? name : OTHER;
     const key = [model, request.costUSD === undefined, !request.usage].join();
@@ -86,7 +86,7 @@ function usageByModel(requests: readonly ReviewRequest[]): string {
     [...groups.values()].map(({ model, members }) => {
       const { usage, costUSD } = totals(members);
       const tokens = { input_tokens: usage?.inputTokens, output_tokens: usage?.outputTokens };
-      return { model, requests: members.length, ...tokens, cost_usd: costUSD };
+      return { model, requests: members.length, ...tokens, cost_usd: rounded(costUSD) };
     }),
   );
 }

@@ -2,8 +2,7 @@ import type { Review, ReviewedField } from "../answer/review.ts";
 import { cached } from "../primitives/cached.ts";
 import { shorten } from "../primitives/shorten.ts";
 import { foldPath } from "../schema/describe/fold-path.ts";
-import type { FieldOutcome, ReviewOutcome } from "./names.ts";
-import { LABEL_CHARS } from "./span-attributes.ts";
+import { type FieldOutcome, LABEL_CHARS, type ReviewOutcome } from "./names.ts";
 import type { TracedContract } from "./tracing.ts";
 
 export type FieldCounts = Record<FieldOutcome, number>;

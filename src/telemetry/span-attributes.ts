@@ -7,43 +7,76 @@ import { shorten } from "../primitives/shorten.ts";
 import { foldPath } from "../schema/describe/fold-path.ts";
 import { type Issue, type Path } from "../schema/issue.ts";
 import type { Changes } from "./changes.ts";
-import { capturedFixWording, capturedWording, privateWording, type Redactor } from "./issue-wording.ts";
-import { ATTEMPT_ATTRIBUTE, ATTRIBUTE, CALL_ATTRIBUTE, CONTENT_ATTRIBUTE, NO_CATEGORY } from "./names.ts";
-import type { AttemptEnding, CallEnding, TracedContract } from "./tracing.ts";
+import { capturedWording, privateWording, type Redactor } from "./issue-wording.ts";
+import { ATTEMPT_ATTRIBUTE, ATTRIBUTE, CALL_ATTRIBUTE, LABEL_CHARS, NO_CATEGORY, STEP_ATTRIBUTE } from "./names.ts";
+import { countFields, flaggedShare, reviewOutcome } from "./review-counts.ts";
+import type { AttemptEnding, CallEnding, TracedContract, TracedRequest, TracedStep } from "./tracing.ts";
 
-export const LABEL_CHARS = 120;
 export const LIST_ITEMS = 20;
 const ISSUE_CHARS = 256;
 export const SUMMARY_CHARS = 1024;
-const ANSWER_CHARS = 32_000;
-const PROMPT_CHARS = 12_000;
-/** Redaction reads this far past a cut, to recognise a secret that the cut would split. */
-const OVERLAP_CHARS = 4000;
 
 /** Sets one attribute, unless its value is undefined. */
 export type Write = (key: string, value: AttributeValue | undefined) => void;
 
-export function writeCall(
-  write: Write,
-  { outcome, stopReason }: CallEnding,
-  history: readonly AttemptDetail[],
-  review: Review | undefined,
-): void {
+/** What has happened below a call. */
+export interface CallParts {
+  attempts: AttemptDetail[];
+  steps: number;
+  toolCalls: number;
+  review?: Review;
+  /** Every request, those of tools' loops too. `isWasted` marks a failed attempt's. */
+  paid: (Pick<TracedRequest, "usage" | "costUSD"> & { isWasted?: boolean })[];
+}
+
+/** Without the noise of floating point, which viewers show. */
+export function rounded(costUSD: number | undefined): number | undefined {
+  return costUSD && Number(costUSD.toPrecision(12));
+}
+
+export function writeCall(write: Write, { outcome, stopReason }: CallEnding, parts: CallParts): void {
+  const { attempts, steps, toolCalls, review, paid } = parts;
   write(CALL_ATTRIBUTE.ok, outcome === "first_try" || outcome === "repaired");
-  write(CALL_ATTRIBUTE.attempts, history.length);
+  write(CALL_ATTRIBUTE.attempts, attempts.length);
   write(CALL_ATTRIBUTE.outcome, outcome);
   write(CALL_ATTRIBUTE.stopReason, stopReason);
-  if (outcome === "failed") write(ATTRIBUTE.errorType, history.at(-1)?.category ?? "RUN_ERROR");
-  if (review) write(CALL_ATTRIBUTE.review, review.needed ? "needed" : "clear");
-  const { costUSD } = totals([...history, review ?? {}]);
+  if (outcome === "failed") write(ATTRIBUTE.errorType, attempts.at(-1)?.category ?? "RUN_ERROR");
+  write(CALL_ATTRIBUTE.steps, steps || undefined);
+  write(CALL_ATTRIBUTE.toolCalls, toolCalls || undefined);
+  if (review) {
+    write(CALL_ATTRIBUTE.review, reviewOutcome(review));
+    write(CALL_ATTRIBUTE.flaggedShare, flaggedShare(countFields(review.fields)));
+  }
+  const { usage, costUSD } = totals(paid);
+  write(CALL_ATTRIBUTE.inputTokens, usage?.inputTokens);
+  write(CALL_ATTRIBUTE.outputTokens, usage?.outputTokens);
   if (costUSD !== undefined) {
-    write(CALL_ATTRIBUTE.costUSD, costUSD);
-    const failures = history.filter(({ ok }) => !ok);
-    write(CALL_ATTRIBUTE.wastedCostUSD, failures.length > 0 ? totals(failures).costUSD : 0);
+    write(CALL_ATTRIBUTE.costUSD, rounded(costUSD));
+    const wasted = paid.filter(({ isWasted }) => isWasted);
+    write(CALL_ATTRIBUTE.wastedCostUSD, wasted.length > 0 ? rounded(totals(wasted).costUSD) : 0);
   }
 }
 
-/** With a `redactor`, content is captured. What is small and vital goes first, as backends drop what comes late. */
+export function writeStep(write: Write, step: TracedStep): void {
+  if (!step.ok) write(ATTRIBUTE.errorType, "RUN_ERROR");
+  writeRequest(write, STEP_ATTRIBUTE, step);
+  if (step.tools.length > 0) write(STEP_ATTRIBUTE.tools, distinct(step.tools, String));
+}
+
+function writeRequest(
+  write: Write,
+  names: typeof ATTEMPT_ATTRIBUTE | typeof STEP_ATTRIBUTE,
+  { model, requestedModel, usage, costUSD }: Omit<TracedRequest, "ok">,
+): void {
+  const named = model || requestedModel;
+  write(names.model, named && shorten(named, LABEL_CHARS));
+  if (requestedModel && requestedModel !== named) write(names.requestedModel, shorten(requestedModel, LABEL_CHARS));
+  write(names.inputTokens, usage?.inputTokens);
+  write(names.outputTokens, usage?.outputTokens);
+  write(names.costUSD, rounded(costUSD));
+}
+
+/** With a `redactor`, issues quote their values. What is small and vital goes first, as backends drop what comes late. */
 export function writeAttempt(
   write: Write,
   ending: AttemptEnding,
@@ -56,12 +89,9 @@ export function writeAttempt(
   write(ATTEMPT_ATTRIBUTE.category, detail.category ?? NO_CATEGORY);
   write(ATTRIBUTE.errorType, detail.category);
   write(ATTEMPT_ATTRIBUTE.durationMS, detail.durationMS);
-  write(ATTEMPT_ATTRIBUTE.model, detail.model && shorten(detail.model, LABEL_CHARS));
+  writeRequest(write, ATTEMPT_ATTRIBUTE, { ...detail, requestedModel: ending.requestedModel });
   write(ATTEMPT_ATTRIBUTE.format, detail.format);
   write(ATTEMPT_ATTRIBUTE.strategy, retry?.strategy);
-  write(ATTEMPT_ATTRIBUTE.inputTokens, detail.usage?.inputTokens);
-  write(ATTEMPT_ATTRIBUTE.outputTokens, detail.usage?.outputTokens);
-  write(ATTEMPT_ATTRIBUTE.costUSD, detail.costUSD);
   // Empty lists stay out: backends can filter on whether an attribute exists, but not on its length.
   if (detail.cleanups.length > 0) write(ATTEMPT_ATTRIBUTE.cleanups, detail.cleanups);
   writeIssues(write, ending, contract, redactor);
@@ -72,7 +102,6 @@ export function writeAttempt(
     write(ATTEMPT_ATTRIBUTE.sideEffect, changes.effect);
     if (changes.unasked.length > 0) write(ATTEMPT_ATTRIBUTE.sideEffectPaths, folded(changes.unasked));
   }
-  if (redactor) safely(() => writeContent(write, ending, contract, redactor));
 }
 
 function writeIssues(write: Write, ending: AttemptEnding, contract: TracedContract, redactor?: Redactor): void {
@@ -100,34 +129,6 @@ function writeIssues(write: Write, ending: AttemptEnding, contract: TracedContra
 /** Each `rule@path` once, with list indices and a record's keys as `*`. */
 export function issueKeysOf(issues: readonly Issue[], { schema }: TracedContract): string[] {
   return distinct(issues, ({ rule, path }) => `${rule}@${foldPath(path, schema.jsonSchema)}`);
-}
-
-function writeContent(
-  write: Write,
-  { detail, finishReason, retry }: AttemptEnding,
-  contract: TracedContract,
-  redactor: Redactor,
-): void {
-  const capture = (text: string, limit: number): string =>
-    shorten(redactor(shorten(text, limit + OVERLAP_CHARS)), limit);
-  if (contract.recordOutputs) {
-    const answer = capture(detail.raw, ANSWER_CHARS);
-    write(CONTENT_ATTRIBUTE.finishReason, finishReason);
-    write(CONTENT_ATTRIBUTE.answerAltered, answer !== detail.raw);
-    write(CONTENT_ATTRIBUTE.answer, answer);
-  }
-  if (contract.recordInputs) write(CONTENT_ATTRIBUTE.prompt, capture(contract.prompt(), PROMPT_CHARS));
-  // Fixes are input that quotes output.
-  if (retry && contract.recordInputs && contract.recordOutputs) {
-    const fixes = retry.fixes.slice(0, LIST_ITEMS);
-    const reword = capturedFixWording(redactor, retry.mends);
-    // Each is shortened before it is serialised, so that the attribute stays valid JSON.
-    const captured = fixes.map(({ role, content }) => ({
-      role,
-      content: capture(role === "user" ? reword(content) : content, PROMPT_CHARS / fixes.length),
-    }));
-    write(CONTENT_ATTRIBUTE.fixes, JSON.stringify(captured));
-  }
 }
 
 function distinct<T>(items: Iterable<T>, keyOf: (item: T) => string): string[] {

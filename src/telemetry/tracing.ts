@@ -1,6 +1,8 @@
 import type { AttemptDetail, StopReason, Strategy } from "../answer/attempt-detail.ts";
+import type { Usage } from "../providers/replies/reply.ts";
 import type { Part } from "../repair/part.ts";
 import type { Message } from "../request/message.ts";
+import type { CallerInput } from "../request/model.ts";
 import type { Reviewed } from "../review/run-review.ts";
 import type { CompiledSchema } from "../schema/compiled-schema.ts";
 import type { CallOutcome } from "./names.ts";
@@ -12,7 +14,10 @@ export interface Tracing {
 
 /** A `Tracing` as the loop sees it. Kept out of the public types, so that it is free to change. */
 export interface CallTracer extends Tracing {
-  readonly startCall: (contract: TracedContract) => CallTrace;
+  /** `elapsedMS` is how long ago the work began, where it was not yet known to be a call. */
+  readonly startCall: (contract: TracedContract, elapsedMS?: number) => CallTrace;
+  /** For a step with no call above it. Like every optional method here, it is absent in an earlier release's tracer. */
+  readonly recordStep?: (contract: TracedContract, step: TracedStep) => void;
 }
 
 export interface TracedContract {
@@ -22,6 +27,9 @@ export interface TracedContract {
   rules: readonly { name: string; warns: boolean }[];
   promptSuffix: string | undefined;
   prompt: () => string;
+  input?: CallerInput | undefined;
+  /** Whether it is the contract of a tool's arguments. */
+  isTool?: boolean | undefined;
   /** False holds content back even where capture is on. */
   recordInputs: boolean;
   recordOutputs: boolean;
@@ -33,9 +41,10 @@ interface Scope {
 }
 
 export interface CallTrace extends Scope {
-  startAttempt(number: number): AttemptTrace;
-  /** Absent in the tracer of an earlier release. */
+  startAttempt(number: number, elapsedMS?: number): AttemptTrace;
   startReview?(): ReviewTrace;
+  recordStep?(step: TracedStep): void;
+  startTool?(contract: TracedContract): CallTrace;
   end(ending: CallEnding): void;
 }
 
@@ -45,6 +54,24 @@ export interface ReviewTrace extends Scope {
 
 export interface AttemptTrace extends Scope {
   end(ending: AttemptEnding): void;
+}
+
+/** One request to a model, as far as it is billed. */
+export interface TracedRequest {
+  /** False where no response came. */
+  ok: boolean;
+  /** As the reply names it. */
+  model?: string | undefined;
+  requestedModel?: string | undefined;
+  usage?: Usage | undefined;
+  costUSD?: number | undefined;
+}
+
+export interface TracedStep extends TracedRequest {
+  durationMS: number;
+  /** The declared tools that the response calls. */
+  tools: string[];
+  error?: unknown;
 }
 
 export interface CallEnding {
@@ -75,4 +102,7 @@ export interface AttemptEnding extends TracedAnswer {
   /** What the invariants saw, after the schema's transforms, in the same wrapper as `value`. */
   data?: unknown;
   retry: Retry | undefined;
+  requestedModel?: string | undefined;
+  /** False where the answer was in hand, so that no request was sent. */
+  isSent?: boolean;
 }

@@ -18,19 +18,21 @@ const dashboardRules = z.strictObject({
 });
 
 function langfuse({ path, body }: ApiRequest, count: number) {
+  if (path.endsWith("/projects")) return { body: { data: [{ id: "p 1" }] } };
   const rules = path.endsWith("/dashboard-widgets") ? widgetRules : dashboardRules;
   return { body: { id: `id-${count}`, ...rules.parse(body) } };
 }
 
 test("a push creates each widget, then a dashboard that places them as the file does", async () => {
   const api = await startFakeApi(langfuse);
-  const { made } = await pushToLangfuse({ baseUrl: api.url, ...keys });
+  const { made, url } = await pushToLangfuse({ baseUrl: api.url, ...keys });
 
   expect(made).toEqual([
     ...widgets.map(({ widget }, index) => ({ kind: "widget", id: `id-${index + 1}`, name: widget.name })),
     { kind: "dashboard", id: `id-${widgets.length + 1}`, name: "reask" },
   ]);
-  const placements = api.requests.at(-1)?.body.definition.widgets;
+  expect(url).toBe(`${api.url}/project/p%201/dashboards/id-${widgets.length + 1}`);
+  const placements = api.requests.at(-2)?.body.definition.widgets;
   expect(placements).toMatchObject(
     widgets.map(({ x, y, x_size, y_size }, index) => ({
       widgetId: `id-${index + 1}`,
@@ -46,9 +48,10 @@ test("a push creates each widget, then a dashboard that places them as the file 
 test("its requests are those of Langfuse's own client, also under a base path", async () => {
   const [ours, theirs] = await Promise.all([startFakeApi(langfuse), startFakeApi(langfuse)]);
   await pushToLangfuse({ baseUrl: `${ours.url}/langfuse/`, ...keys });
-  const { unstable } = new LangfuseClient({ baseUrl: `${theirs.url}/langfuse`, ...keys }).api;
+  const { unstable, projects } = new LangfuseClient({ baseUrl: `${theirs.url}/langfuse`, ...keys }).api;
   for (const { widget } of widgets) await unstable.dashboardWidgets.create(widget);
-  await unstable.dashboards.create(ours.requests.at(-1)?.body);
+  await unstable.dashboards.create(ours.requests.at(-2)?.body);
+  await projects.get();
 
   const essence = ({ method, path, headers, body }: ApiRequest) => [method, path, headers.authorization, body];
   expect(ours.requests.map(essence)).toEqual(theirs.requests.map(essence));

@@ -6,11 +6,13 @@ import { LangfuseSpanProcessor } from "@langfuse/otel";
 import { propagateAttributes } from "@langfuse/tracing";
 import { trace } from "@opentelemetry/api";
 import { expect, onTestFinished, test } from "vitest";
-import { scoreTrace } from "../../instrumentation/start-telemetry.ts";
 import { langfuseTracing } from "../../src/adapters/langfuse/index.ts";
+import { HOST, shared } from "../../src/telemetry/host.ts";
 import * as rig from "./telemetry-rig.ts";
 
 const { httpBackend, KEYS, namesOf, REPAIRED, repairedCall, setVariables, start } = rig;
+
+const scoreTrace = (score) => shared[HOST]?.sendScore?.(score);
 
 async function spansAfter(work: () => Promise<unknown>) {
   const [langfuse, otlp] = [await httpBackend(), await httpBackend()];

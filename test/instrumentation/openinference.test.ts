@@ -26,13 +26,13 @@ test("over OTLP a failed attempt has a kind, an input, an output and a reason, n
     { outcome: "repaired", attempts: 2 },
   ]);
   expect(otlp.spans.map(({ attributes }) => attributes["openinference.span.kind"])).toEqual([
-    "chain",
-    "chain",
-    "chain",
+    "CHAIN",
+    "CHAIN",
+    "CHAIN",
     undefined,
   ]);
   expect(otlp.spans[0]).toMatchObject({ status: "ERROR", statusMessage: issue });
-  expect(langfuse.payload()).not.toMatch(/openinference|put\.value|"message"/);
+  expect(langfuse.payload()).not.toMatch(/openinference|put\.value/);
 });
 
 test("a review has a kind and its own output, and is no error", async () => {
@@ -41,10 +41,11 @@ test("a review has a kind and its own output, and is no error", async () => {
   await enforce(Bill, checking(GOOD, BAD.INVARIANT_ERROR), { review: true });
   await flush();
 
-  const [, review, call] = otlp.spans.map(({ attributes }) => JSON.parse(String(attributes["output.value"])));
+  const spans = otlp.spans.filter(({ name }) => name !== "model call");
+  const [, review, call] = spans.map(({ attributes }) => JSON.parse(String(attributes["output.value"])));
   expect(review).toMatchObject({ outcome: "needed", fields: 3, flagged: 1, unchecked: 0, flagged_paths: ["total"] });
   expect(call).toEqual({ outcome: "first_try", attempts: 1, review: "needed" });
-  expect(otlp.spans[1]).toMatchObject({ status: "UNSET", attributes: { "openinference.span.kind": "chain" } });
+  expect(spans[1]).toMatchObject({ status: "UNSET", attributes: { "openinference.span.kind": "CHAIN" } });
 });
 
 test("captured content is in the input and the output", async () => {
@@ -65,5 +66,5 @@ test("OTLP that is addressed to Langfuse goes without them", async () => {
   await flush();
 
   expect(rig.namesOf(langfuse.spans)).toEqual(rig.REPAIRED);
-  expect(langfuse.payload()).not.toMatch(/openinference|put\.value|"message"/);
+  expect(langfuse.payload()).not.toMatch(/openinference|put\.value/);
 });

@@ -30,6 +30,9 @@ describe("a message that quotes the answer", () => {
     ["upper case", "Weiß Großmann Yıldız", (d) => `${d.s.toUpperCase()} is unknown`, "*** is unknown"],
     ["stripped accents", "José Müller", () => "Jose Muller is unknown", "*** is unknown"],
     ["wide letters", "Ａｄａ Ｌｉ", (d) => `${d.s.normalize("NFKC")} is unknown`, "*** is unknown"],
+    ["a user name", "Maria Gonzalez", () => "mariagonzalez is taken", "*** is taken"],
+    ["a user name with an initial", "Maria Gonzalez", () => "mgonzalez is taken", "*** is taken"],
+    ["two short words, joined the other way", "Li Wu", () => "WuLi is taken", "*** is taken"],
     ["underscores for spaces", "Ada Li", (d) => `${d.s.replace(" ", "_")} is unknown`, "*** is unknown"],
   ])("is masked in %s", async (_, s, invariant, expected) => {
     expect((await traced(Text, { s }, invariant)).issues).toEqual([expected]);

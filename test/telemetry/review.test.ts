@@ -176,7 +176,9 @@ it("adds to the spans and metrics of the same calls without a review, and change
       .map(({ name, status, attributes }) => [
         name,
         status,
-        Object.entries(attributes).filter(([key]) => !/duration_ms|result\.(review|cost_usd)/.test(key)),
+        Object.entries(attributes).filter(
+          ([key]) => !/duration_ms|result\.(review|flagged_share|cost_usd|\w+_tokens)/.test(key),
+        ),
       ]);
   expect(reviewed.spans()).toHaveLength(plain.spans().length + 6);
   expect(stable(reviewed)).toEqual(stable(plain));

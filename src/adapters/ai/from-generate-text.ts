@@ -13,6 +13,7 @@ import { transmit } from "../../request/send-request.ts";
 import type { SchemaDecoder } from "../../schema/compiled-schema.ts";
 import type { Issue } from "../../schema/issue.ts";
 import { cacheDownloads } from "./model/cache-downloads.ts";
+import { callerInput } from "./model/caller-input.ts";
 import type { Model, ModelParams, ModelResult } from "./model/model-types.ts";
 import { aiRetryRule, providerModel } from "./model/provider-model.ts";
 import { reaskSettings } from "./model/reask-settings.ts";
@@ -49,7 +50,7 @@ export function fromGenerateText<TOOLS extends ToolSet = ToolSet>(
   const { schemaInPrompt = true, maxRetries = 0, output, ...rest } = settings as unknown as GenerateTextSettings;
   let downloads = cacheDownloads(rest.experimental_download);
 
-  return async (attempt) => {
+  const run = async (attempt: AttemptContext): Promise<Reply> => {
     // One run may serve many calls, and a file may change between them.
     if (attempt.number === 1) downloads = cacheDownloads(rest.experimental_download);
     const abortSignal = rest.abortSignal ? AbortSignal.any([rest.abortSignal, attempt.signal]) : attempt.signal;
@@ -106,6 +107,8 @@ export function fromGenerateText<TOOLS extends ToolSet = ToolSet>(
     const text = last.reply.text && inOwnForm(last.reply.text, last.decoder);
     return { ...last.reply, usage: whole.usage, text, ...exchangeOf(last, text, last.decoder) };
   };
+  const id = typeof rest.model === "string" ? rest.model : rest.model.modelId;
+  return Object.assign(run, { [EXCHANGE]: { id, input: callerInput(rest) } });
 }
 
 function exchangeOf(step: Extendable, text: string | null, decoder: SchemaDecoder | undefined): object {

@@ -21,7 +21,8 @@ export async function generateText<
   const call = options as unknown as TextCall;
   checkTextCall(call);
   const run = new TextRun(call);
-  const settings = isEnforced(call)
+  const enforced = isEnforced(call);
+  const settings = enforced
     ? run.settings({
         async generate(step) {
           const { outcome, result } = await generateStep(step);
@@ -30,12 +31,14 @@ export async function generateText<
         },
       })
     : hostOptions(call);
-  const result = await (ai.generateText as (settings: HostCall) => Promise<{ steps: object[] }>)(settings).catch(
-    (error: unknown) => {
-      run.endBy(error);
-      throw error;
-    },
-  );
+  const generate = (): Promise<{ steps: object[] }> =>
+    (ai.generateText as (settings: HostCall) => Promise<{ steps: object[] }>)(settings);
+  const result = await (enforced ? run.trace.activate(generate) : generate()).catch((error: unknown) => {
+    run.endBy(error);
+    run.trace.end(call.abortSignal?.aborted ? "aborted" : "failed");
+    throw error;
+  });
+  run.trace.end();
   // ai parses no answer that is empty and unfinished.
   run.throwFailure(result.steps.at(-1) ?? {});
   return Object.assign(result, run.report) as unknown as Awaited<

@@ -27,7 +27,7 @@ export function streamText<
   checkTextCall(call);
   checkDelivery(call.delivery ?? "live");
   const streamed = isEnforced(call) ? new StreamedRun(call) : undefined;
-  const result = ai.streamText(streamed?.settings ?? hostOptions(call));
+  const result = streamed ? streamed.start(ai.streamText) : ai.streamText(hostOptions(call));
   if (streamed) replaceStreams(result, streamed, call);
   addReport(result, () => streamed?.run.report ?? { attempts: 0, history: [] });
   return result as unknown as ReturnType<typeof streamText<TOOLS, CONTEXT, OUTPUT, REVIEW>>;

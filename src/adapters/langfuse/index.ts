@@ -1,2 +1,2 @@
-export { langfuseTracing } from "./langfuse-tracing.ts";
+export { type LangfuseTracing, langfuseTracing } from "./langfuse-tracing.ts";
 export type { LangfuseTracingOptions } from "./options.ts";

@@ -7,7 +7,7 @@ import { type FormatRequest, Refusals, withFormatFallback } from "../../provider
 import { TOP_LOGPROBS, withLogprobsFallback } from "../../providers/formats/logprobs-fallback.ts";
 import type { Reply } from "../../providers/replies/reply.ts";
 import { describeSchema, followUpTurns } from "../../request/conversation.ts";
-import type { Model, Request } from "../../request/model.ts";
+import { type Model, type Request, textInput } from "../../request/model.ts";
 import { DIALECTS } from "../../schema/dialects/dialects.ts";
 import { formFor } from "../../schema/dialects/form.ts";
 import { askEndpoint } from "./ask-endpoint.ts";
@@ -33,6 +33,8 @@ export function endpointModel(endpoint: Endpoint, { model, instructions, content
   const replacesPinned = ({ replacesFormat }: Request): boolean => pinned.type === "json_schema" && !!replacesFormat;
 
   return {
+    id: model,
+    input: textInput(content, instructions),
     retryRule: backoffRule({ maxAttempts: endpoint.retries + 1, maxDelayMs: MAX_WAIT_MS }),
     withFormats(request, send) {
       const { schema } = request;

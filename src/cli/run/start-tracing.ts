@@ -12,8 +12,9 @@ import { checkTraceFile } from "./check-trace-file.ts";
 export const TRACE_OPTIONS = {
   trace: { value: "FILE", help: "Default: REASK_TRACE_FILE, else .reask/traces.jsonl" },
   "no-trace": { help: "Write and send no traces" },
-  capture: { help: "Keep prompts and answers in the traces, for reask replay" },
-  "no-redact": { help: "With --capture, do not mask personal data and secrets" },
+  capture: { help: "Keep answers and repairs in the traces, for reask replay" },
+  "capture-input": { help: "Keep each input in the traces" },
+  "no-redact": { help: "Do not mask personal data and secrets in what is kept" },
 } as const;
 
 type TraceValues = Values<typeof TRACE_OPTIONS>;
@@ -27,8 +28,9 @@ export interface RunTracing {
 
 /** `others` are the run's other files, which the traces must not be appended to. */
 export async function checkTraceOptions(values: TraceValues, others: (string | undefined)[]): Promise<void> {
-  if (values["no-redact"] && !values.capture) throw new UsageError("--no-redact goes with --capture");
-  if (values["no-trace"] && (values.trace ?? values.capture))
+  const captures = values.capture ?? values["capture-input"];
+  if (values["no-redact"] && !captures) throw new UsageError("--no-redact goes with --capture or --capture-input");
+  if (values["no-trace"] && (values.trace ?? captures))
     throw new UsageError("--no-trace cannot go with --trace or --capture");
   if (values["no-trace"]) return;
   const file = values.trace ?? defaultTraceFile();
@@ -43,7 +45,11 @@ export async function startTracing(values: TraceValues): Promise<RunTracing> {
   const file = values.trace ?? defaultTraceFile();
   try {
     const { shutdown } = await startTelemetry({ serviceName: variable("OTEL_SERVICE_NAME") ?? "reask", file });
-    const tracing = otelTracing({ captureContent: values.capture, redact: values["no-redact"] && false });
+    const tracing = otelTracing({
+      captureContent: values.capture,
+      captureInput: values["capture-input"],
+      redact: values["no-redact"] && false,
+    });
     return { tracing, file, shutdown };
   } catch (error) {
     tell(`No trace file is written: ${asUsageError(error).message.replace(/^startTelemetry/, "that")}`);

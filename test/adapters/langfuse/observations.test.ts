@@ -38,7 +38,9 @@ test("a loop that gives up is an ERROR that says why, and its attempts stay warn
 
   const spans = await posted();
   expect(spans.map((span) => field(span, "level"))).toEqual(["WARNING", "WARNING", "ERROR"]);
-  expect(field(named(spans, "enforce bill"), "status_message")).toBe("TRUNCATED, max_attempts");
+  expect(field(named(spans, "enforce bill"), "status_message")).toMatch(
+    /^TRUNCATED, max_attempts: the answer ends before/,
+  );
 });
 
 test("an aborted call ends its observations and is no ERROR", async () => {
@@ -127,7 +129,10 @@ test.each([
   [{ generation: "gpt" }, /generation must be/],
   [{ generation: { model: 4 } }, /generation\.model must be/],
   [{ prompt: "Extract the bill" }, /prompt must be a Langfuse prompt/],
-  [{ scores: { secretKey: "sk-lf-1" } }, /scores must be a LangfuseClient \(received "another object"\)/],
+  [
+    { scores: { secretKey: "sk-lf-1" } },
+    /scores must be true, false or a LangfuseClient \(received "another object"\)/,
+  ],
 ])("the options %j are refused by name", (options, message) => {
   expect(() => langfuseTracing(options as never)).toThrow(message);
 });

@@ -1,7 +1,8 @@
 import { LangfuseClient } from "@langfuse/client";
 import { expect, test } from "vitest";
 import { langfuseTracing } from "../../../src/adapters/langfuse/index.ts";
-import { scoredTracing } from "../../../src/eval/answer-case.ts";
+import { markFields } from "../../../src/eval/score/mark-fields.ts";
+import { scoredTracing } from "../../../src/eval/scored-tracing.ts";
 import { enforce } from "../../../src/loop/enforce.ts";
 import type { AttemptContext } from "../../../src/loop/options.ts";
 import { httpBackend, start } from "../../instrumentation/telemetry-rig.ts";
@@ -14,9 +15,9 @@ import { field, jsonField, KEYS, named, startLangfuse } from "./langfuse-rig.ts"
 const OTHER_TOTAL = BAD.INVARIANT_ERROR;
 const DOWN = new Error("down");
 
-async function startDestination() {
+async function startDestination(scores = false) {
   const server = await httpBackend();
-  const { flush } = await start({ langfuse: { ...KEYS, baseUrl: server.url } });
+  const { flush } = await start({ langfuse: { ...KEYS, baseUrl: server.url, scores } });
   return { server, posted: () => flush().then(() => server.spans) };
 }
 
@@ -40,7 +41,6 @@ test.each([
     ["WARNING", "1 of 3 checked fields flagged: total"],
     ["WARNING", "3 of 3 fields unchecked"],
   ]);
-  expect(checksIn(spans)).toEqual([]);
 });
 
 test("Langfuse's own processor lets the review through", async () => {
@@ -99,9 +99,8 @@ test("the real client posts a review's scores on its call, and no share where no
   const tracing = langfuseTracing({ scores: client });
   for (const [name, again] of Object.entries({ clear: GOOD, doubtful: OTHER_TOTAL, outage: DOWN })) {
     await enforce(Bill, checking(GOOD, again), { name, tracing, review: true });
-    // The client starts a flush of its own at ten scores, and `flush` then leaves later ones out.
-    await client.flush();
   }
+  await client.flush();
 
   const spans = await posted();
   const scores = scoresAt(server).map(({ observationId, name, dataType, value }) => [
@@ -129,15 +128,20 @@ test("a client that throws costs a reviewed call neither its result nor an obser
   expect(await posted()).toHaveLength(5);
 });
 
-test("an evaluation's tracing scores a review beside its verdict", async () => {
-  const { server, posted } = await startDestination();
-  const { tracing, score } = scoredTracing(undefined);
-  const { review } = successOf(await enforce(Bill, checking(GOOD, OTHER_TOTAL), { tracing, review: true }));
-  score(() => "right", review);
-  const { traceId } = named(await posted(), "review");
-  expect(scoresAt(server)).toMatchObject([
-    { traceId, name: "enforce.eval", dataType: "CATEGORICAL", value: "right" },
-    { traceId, name: "enforce.needs_review", dataType: "BOOLEAN", value: 1 },
-    { traceId, name: "enforce.flagged_share", dataType: "NUMERIC", value: 1 / 3 },
-  ]);
-});
+test.each([false, true])(
+  "an evaluation names the case and its wrong fields, and scores a review once (scores: %s)",
+  async (on) => {
+    const { server, posted } = await startDestination(on);
+    const { tracing, score } = scoredTracing(undefined);
+    await enforce(Bill, checking(GOOD, OTHER_TOTAL), { tracing, review: true });
+    const marks = markFields({ tax: 1, total: JSON.parse(GOOD).total, "ada@example.com": 1 }, JSON.parse(GOOD), {});
+    score("bill-7.txt", () => ({ verdict: "wrong", marks }));
+    const { traceId } = named(await posted(), "review");
+    const scores = scoresAt(server).filter(({ name }) => /eval|review|flagged/.test(name));
+    expect(scores.toSorted((a, b) => a.name.localeCompare(b.name))).toMatchObject([
+      { traceId, name: "enforce.eval", value: "wrong", comment: "Case bill-7.txt: tax (wrong), * (missing)" },
+      { traceId, name: "enforce.flagged_share", dataType: "NUMERIC", value: 1 / 3 },
+      { traceId, name: "enforce.needs_review", dataType: "BOOLEAN", value: 1 },
+    ]);
+  },
+);

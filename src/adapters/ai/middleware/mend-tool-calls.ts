@@ -82,6 +82,8 @@ async function mend(
   const settings = { ...loopOptions(options, held.params.abortSignal), initial };
   const result = await runLoop(shape.schema, models, settings, {
     ...held.extension,
+    isTool: true,
+    trace: held.parent?.startTool?.bind(held.parent),
     // A tool's arguments are no part of the call's answer.
     progress: () => held.extension?.progress?.(undefined),
     async read(reply, compiled) {

@@ -8,6 +8,7 @@ import { withLogprobsFallback } from "../../../providers/formats/logprobs-fallba
 import type { Model as RequestModel, Request } from "../../../request/model.ts";
 import type { JsonSchema, SchemaDecoder } from "../../../schema/compiled-schema.ts";
 import { logprobOptions, withoutLogprobs } from "./ask-logprobs.ts";
+import { callerInput } from "./caller-input.ts";
 import type { Model, ModelParams, ModelStream } from "./model-types.ts";
 import { fallbacksOf, refusalsOf } from "./provider-formats.ts";
 import { type OnPart, readModelStream } from "./read-model-stream.ts";
@@ -42,6 +43,8 @@ export function providerModel(model: Model, call: ProviderCall): RequestModel<Re
   const { responseFormat, providerOptions } = call.params;
   const wantsJson = responseFormat?.type === "json";
   return {
+    id: model.modelId,
+    input: callerInput(call.params),
     retryRule: call.retryRule,
     withFormats(request, send) {
       if (!wantsJson) return send(undefined);

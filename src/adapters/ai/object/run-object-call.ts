@@ -5,6 +5,7 @@ import type { Deadline } from "../../../request/deadline.ts";
 import { transmit } from "../../../request/send-request.ts";
 import { instructionsFor, loopOptions, reportOf } from "../loop-options.ts";
 import { cacheDownloads } from "../model/cache-downloads.ts";
+import { callerInput } from "../model/caller-input.ts";
 import type { Model, ModelParams } from "../model/model-types.ts";
 import { aiRetryRule, type OpenedStream, providerModel } from "../model/provider-model.ts";
 import type { OnPart } from "../model/read-model-stream.ts";
@@ -91,7 +92,8 @@ export async function runObjectCall(call: ObjectCall, models: Model[], streaming
     return answer.step;
   }
 
-  const senders = models.map((model) => ({ send: ask.bind(undefined, model) }));
+  const input = callerInput(call);
+  const senders = models.map((model) => ({ id: model.modelId, input, send: ask.bind(undefined, model) }));
   const result = await runLoop(shape.schema, senders, options, {
     read: async (reply, schema) =>
       (read = await readObject(reply, schema, options, latest?.step.reopened ? undefined : repairText)).reading,

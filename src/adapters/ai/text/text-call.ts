@@ -34,7 +34,7 @@ export function checkTextCall(call: TextCall): void {
 /** Whether reask has anything to do in the call. */
 export function isEnforced(call: TextCall): boolean {
   const hasTools = Object.keys(call.tools ?? {}).length > 0;
-  return hasTools || jsonOutputOf(call) !== undefined || call.budget !== undefined || call.timeoutMS !== undefined;
+  return hasTools || [jsonOutputOf(call), call.budget, call.timeoutMS, call.tracing].some(Boolean);
 }
 
 /** ai's own options, as it would hand those that it does not know to its telemetry. */

@@ -1,6 +1,7 @@
 import type { LanguageModel, OutputInterface } from "ai";
 import { attachProgress } from "../../../loop/attach-progress.ts";
 import type { Enforcement, StepOutcome } from "../middleware/enforce-step.ts";
+import { callerInput } from "../model/caller-input.ts";
 import type { Model, ModelParams, ModelResult, ModelStream } from "../model/model-types.ts";
 import { aiRetryRule } from "../model/provider-model.ts";
 import { resolveModels } from "../model/resolve-models.ts";
@@ -8,6 +9,7 @@ import { ObjectContractError } from "../object-contract-error.ts";
 import type { RepairOptions, RepairReport } from "../repair-options.ts";
 import { outputShape } from "./output-shape.ts";
 import { hostOptions, jsonOutputOf, type HostCall, type TextCall } from "./text-call.ts";
+import { TextTrace } from "./text-trace.ts";
 
 type PrepareStep = NonNullable<HostCall["prepareStep"]>;
 type StopCondition = Extract<HostCall["stopWhen"], (...parts: never) => unknown>;
@@ -22,6 +24,7 @@ export class TextRun {
   /** Of the latest step. */
   outcome: StepOutcome | undefined;
   readonly output: OutputInterface | undefined;
+  readonly trace: TextTrace;
   readonly #call: TextCall;
   readonly #options: RepairOptions<unknown>;
   readonly #extension: NonNullable<Enforcement["extension"]>;
@@ -47,6 +50,7 @@ export class TextRun {
       name: call.name ?? (telemetry?.functionId || undefined),
       tracing: call.tracing ?? (telemetry?.isEnabled === false ? false : undefined),
     };
+    this.trace = new TextTrace(this.#options, this.#extension, callerInput(call));
   }
 
   /** The attempts are those at the output. The cost is that of every request. */
@@ -103,15 +107,18 @@ export class TextRun {
     const first = models[0] as Model;
     const step = async (params: ModelParams): Promise<Enforcement> => {
       this.outcome = undefined;
+      const shape = this.output && (await outputShape(this.output));
+      const { parent, trace } = this.trace.startStep(shape);
       return {
         params,
         models,
         options: this.#options,
-        shape: this.output && (await outputShape(this.output)),
+        shape,
+        parent,
         tools: call.tools,
         repairsToolCalls: (call.repairToolCall ?? call.experimental_repairToolCall) != null,
         retryRule: aiRetryRule(call.maxRetries),
-        extension: this.#extension,
+        extension: { ...this.#extension, trace },
       };
     };
     const { specificationVersion, provider, modelId, supportedUrls } = first;
