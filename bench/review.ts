@@ -7,7 +7,7 @@ import { evaluate, type EvaluateOptions } from "../dist/src/eval/index.js";
 import type { EvalLine } from "../dist/src/eval/kept-attempts.js";
 import { auroc } from "../dist/src/eval/review/auroc.js";
 import { chooseThreshold } from "../dist/src/eval/review/choose-threshold.js";
-import { pairMarks, type PairedMark } from "../dist/src/eval/review/pair-marks.js";
+import { byValue, pairMarks, type PairedMark } from "../dist/src/eval/review/pair-marks.js";
 import { markFields } from "../dist/src/eval/score/mark-fields.js";
 import { isFlagged } from "../dist/src/review/confidence.js";
 import { DEFAULT_THRESHOLD } from "../dist/src/review/review-plan.js";
@@ -90,7 +90,7 @@ async function judge(file: string, count: number, way: string): Promise<Judged[]
       judged.push({
         isAccepted: true,
         values,
-        fields: paired(contract.compare),
+        fields: byValue(paired(contract.compare), data),
         tokens: { first: first!, review: own! },
       });
     }

@@ -30,7 +30,9 @@ export interface Review {
   fields: ReviewedField[];
   /** The model that answered, then the second model, as their responses name them. */
   models: string[];
-  /** Present with a `calibration`. False where it was made for another contract, other models or other paths, and promises nothing. */
+  /** Present where the answer came with log-probabilities. Without them, confidences are higher and coarser. */
+  logprobs?: true;
+  /** Present with a `calibration`. False where that promises nothing: the contract, models, paths or `logprobs` differ. */
   calibrated?: boolean;
   /** Of the review's own requests. The call's totals include both. */
   usage?: Usage;
@@ -42,8 +44,9 @@ export interface Calibration {
   format: number;
   /** `schema` is a hash of the answer's type. */
   contract: { name: string; version?: string | undefined; schema: string };
-  /** As in `Review`. */
+  /** These two are as in `Review`. */
   models: string[];
+  logprobs?: boolean | undefined;
   /** Those of the `review` option, where it had any. */
   paths?: readonly string[] | undefined;
   threshold: number;

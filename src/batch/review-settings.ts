@@ -13,8 +13,7 @@ export function reviewSettings(review: ReviewSetting<unknown>, contract: Contrac
   if (!plan) return undefined;
   const { calibration, threshold } = plan;
   const { model, paths } = typeof review === "object" ? review : {};
-  if (calibration)
-    holdsFor(calibration, { contract: calibrationContract(contract), models: calibration.models, paths });
+  if (calibration) holdsFor(calibration, { ...calibration, contract: calibrationContract(contract), paths });
   return {
     format: CALIBRATION_FORMAT,
     ...(model !== undefined && { model: typeof model === "string" ? model : "(function)" }),

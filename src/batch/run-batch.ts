@@ -44,6 +44,7 @@ export async function runBatch<Answer extends BatchAnswer>(batch: Batch<Answer>)
   const rejected: [Input, Answer][] = [];
   let endpointWorks = false;
   let unansweredInARow = 0;
+  let failedReviewsInARow = 0;
   /** Why no further input is begun. Those under way are paid for, so they may finish. */
   let winding: string | undefined;
 
@@ -74,7 +75,9 @@ export async function runBatch<Answer extends BatchAnswer>(batch: Batch<Answer>)
       const fatal = problems.find(({ kind }) => kind === "fatal");
       if (fatal) return halt.abort(`a review failed: ${fatal.reason}`);
       batch.note(`${input.place}: its review failed, so its fields are unchecked: ${problems.at(-1)?.reason}`);
-    }
+      if (++failedReviewsInARow >= MAX_UNANSWERED_IN_A_ROW)
+        winding ??= `${failedReviewsInARow} reviews in a row failed`;
+    } else if (review) failedReviewsInARow = 0;
     const failure = result.ok ? undefined : assessFailure(result.error, endpointWorks);
     if (failure?.kind === "fatal") return halt.abort(failure.reason);
     if (failure) batch.note(`${input.place}: ${failure.reason}`);

@@ -75,8 +75,7 @@ export async function runJob(job: Job): Promise<Ending> {
     tell(
       `${outputs?.sheet ?? outputs?.lines} already answers ${formatCount(earlier.size)} of ${plural(total, "input")}.`,
     );
-  if (reviewSettings && !job.checkEarlier && !quiet)
-    tell(...describeOtherReviews([...earlier.values()], reviewSettings));
+  if (!quiet) tell(...describeOtherReviews([...earlier.values()], reviewSettings, job.checkEarlier !== undefined));
   const reviews = { reviewed: 0, needed: 0 };
   const countReview = (needed: boolean | undefined): void => {
     if (needed !== undefined) reviews.reviewed++;
@@ -124,8 +123,26 @@ export async function runJob(job: Job): Promise<Ending> {
 }
 
 /** Asking them again would pay twice and change their data, so they stay. */
-function describeOtherReviews(earlier: readonly Earlier[], settings: ReviewSettings): string[] {
+function describeOtherReviews(
+  earlier: readonly Earlier[],
+  settings: ReviewSettings | undefined,
+  isEval: boolean,
+): string[] {
   const none = earlier.filter(({ reviewSettings }) => !reviewSettings).length;
+  if (!settings) {
+    const reviewed = plural(earlier.length - none, "result");
+    return none < earlier.length
+      ? [`Reviewed by an earlier run: ${reviewed}. Without --review, new ones are not.`]
+      : [];
+  }
+  if (isEval) {
+    const flaggedOtherwise = earlier.filter(({ reviewSettings }) => reviewSettings?.threshold !== settings.threshold);
+    if (flaggedOtherwise.length === 0) return [];
+    const kept = plural(flaggedOtherwise.length, "result");
+    return [
+      `The figures use the threshold ${settings.threshold}. In the file, an earlier one's flags stay on ${kept}.`,
+    ];
+  }
   const other = earlier.filter(({ reviewSettings }) => !sameValue(reviewSettings, settings)).length - none;
   return [
     none > 0 && `Kept without a review: ${plural(none, "result")} of a run without --review.`,

@@ -119,7 +119,8 @@ function checkReviewedAlike(earlier: Earlier, now: ReviewSettings, file: string,
   if (then.format !== now.format) throw refuse("by a release that computes confidence otherwise");
   if (then.model !== now.model) throw refuse("with another --review-model");
   if (!sameValue(then.paths, now.paths)) throw refuse("with another --review-path");
-  if (then.firstAnswers && calibrates) throw refuse("from --first-answers");
+  // Kept answers have no log-probabilities, so their confidences are on another scale.
+  if (then.firstAnswers !== now.firstAnswers) throw refuse(`${now.firstAnswers ? "without" : "from"} --first-answers`);
 }
 
 interface Extras {

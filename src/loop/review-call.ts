@@ -61,6 +61,7 @@ function subjectOf<T>({ schema, options }: Plan<T>, attempts: readonly Attempt<T
   const isAccepted = "data" in ending;
   const answer = isAccepted ? attempts.at(-1) : attempts.find((attempt) => attempt === ending.best?.answer);
   const upToIt = attempts.slice(0, attempts.indexOf(answer as Attempt<T>) + 1);
+  const sinceWhole = upToIt.slice(upToIt.findLastIndex(({ detail }) => !detail.asked));
   const first = upToIt.find(({ value }) => value !== undefined)?.value;
   // A mistake in `grounded`'s own paths says nothing of the data.
   const warnings = (answer?.detail.warnings ?? []).filter(({ path, rule }) => path.length > 0 || rule !== "grounded");
@@ -72,10 +73,9 @@ function subjectOf<T>({ schema, options }: Plan<T>, attempts: readonly Attempt<T
     flagged: [...inData(warnings.map(({ path }) => path)), ...(isAccepted ? [] : (ending.best?.doubtful ?? []))],
     repaired: answer?.value === undefined ? [] : inData(safely(() => repairedPaths(first, answer.value)) ?? []),
     model: upToIt.findLast(({ detail }) => detail.model)?.detail.model,
+    hasSeveralAuthors: new Set(sinceWhole.flatMap(({ detail }) => detail.model ?? [])).size > 1,
     // A prefilled reply lacks its first brace.
-    logprobs: upToIt.flatMap(({ response }) =>
-      response?.reply.logprobs && !options.prefill ? [response.reply.logprobs] : [],
-    ),
+    written: upToIt.flatMap(({ response }) => (response?.reply.logprobs && !options.prefill ? response : [])),
   };
 }
 

@@ -95,9 +95,13 @@ async function loop<T>(plan: Plan<T>, started: number, call?: CallTrace): Promis
       turns.record(turn, attempt);
       if (onAttempt) safely(() => onAttempt(copyOfDetail(detail)));
       if (accepted) {
-        const reviewed = plan.review && (await review({ data: accepted.data }));
+        if (!plan.review) return success(accepted.data, history, performance.now() - started);
         // ai ends a stream on the signal whatever the loop gives, and its reason is then all that the caller gets.
-        if (reviewed && signal?.aborted) endBy(signal.reason);
+        const keepAnswer = (): void => endBy(signal?.reason);
+        if (signal?.aborted) keepAnswer();
+        signal?.addEventListener("abort", keepAnswer);
+        const reviewed = await review({ data: accepted.data });
+        signal?.removeEventListener("abort", keepAnswer);
         return success(accepted.data, history, performance.now() - started, reviewed);
       }
       signal?.throwIfAborted();

@@ -25,13 +25,14 @@ export function contractOf(
   return { name, ...(version !== undefined && { version }), schema: fnv1a(promptFor(schema)).toString(16) };
 }
 
-type Use = Pick<Calibration, "contract" | "models" | "paths">;
+type Use = Pick<Calibration, "contract" | "models" | "logprobs" | "paths">;
 
 /** Whether the calibration was made for this use. If not, the program's author is told once. */
 export function holdsFor(calibration: Calibration, use: Use): boolean {
-  const describe = ({ contract: { name, version, schema }, models, paths }: Use): string =>
+  const describe = ({ contract: { name, version, schema }, models, logprobs, paths }: Use): string =>
     `${JSON.stringify([name, version].join(" ").trim())} (schema ${schema}) with the models ${JSON.stringify(models)}` +
-    (paths ? ` and the paths ${JSON.stringify(paths.toSorted())}` : "");
+    (paths ? ` and the paths ${JSON.stringify(paths.toSorted())}` : "") +
+    (logprobs ? ", with log-probabilities" : "");
   const [made, used] = [describe(calibration), describe(use)];
   if (made === used && calibration.format === CALIBRATION_FORMAT) return true;
   const cause = made === used ? "by another release" : `for ${made}, and this call is ${used}`;

@@ -5,7 +5,7 @@ import type { Evidence } from "../answer/rules/locate.ts";
 import { covers, mayExist } from "../answer/rules/path-patterns.ts";
 import { safely } from "../errors/safely.ts";
 import { warnOnce } from "../errors/warn.ts";
-import type { TokenLogprob, Usage } from "../providers/replies/reply.ts";
+import type { Usage } from "../providers/replies/reply.ts";
 import type { Model, Request, Response } from "../request/model.ts";
 import { type Limits, sendRequest } from "../request/send-request.ts";
 import type { CompiledSchema, JsonSchema } from "../schema/compiled-schema.ts";
@@ -30,8 +30,10 @@ export interface Subject {
   flagged: Path[];
   repaired: Path[];
   model: string | undefined;
-  /** Of each reply that wrote a part of it, in order. */
-  logprobs: TokenLogprob[][];
+  /** Whether a repair by that model was merged into another model's answer. */
+  hasSeveralAuthors: boolean;
+  /** The responses that wrote a part of it and have log-probabilities, in order. */
+  written: Response[];
 }
 
 export interface ReviewModels {
@@ -85,6 +87,7 @@ export async function runReview(subject: Subject, context: ReviewContext): Promi
     needed: !subject.isAccepted || fields.some(({ needsReview }) => needsReview),
     fields,
     models,
+    ...(subject.written.length > 0 && { logprobs: true }),
     ...totals(requests),
   };
   // A request that failed names no model. One that names a third was checked by another than the model that answered.
@@ -92,10 +95,12 @@ export async function runReview(subject: Subject, context: ReviewContext): Promi
   if (calibration)
     review.calibrated =
       isNamed &&
+      !subject.hasSeveralAuthors &&
       safely(() =>
         holdsFor(calibration, {
           contract: context.contract(),
           models,
+          logprobs: review.logprobs,
           paths: context.patterns?.map((steps) => steps.join(".")),
         }),
       ) === true;
@@ -150,7 +155,7 @@ async function reviewFields(
   const { opinions, extras = [] } = comparison ?? {};
 
   const evidence = new Map(safely(() => context.locate?.(subject.data))?.map((found) => [pathKey(found.path), found]));
-  const probabilityOf = probabilitiesOf(subject.logprobs, schema.dataPath);
+  const probabilityOf = probabilitiesOf(subject.written, schema.dataPath);
   const breaksRule = namedBy(subject.flagged, all);
   const isRepaired = namedBy(subject.repaired, all);
   const reviewed = fields.map((field): ReviewedField => {

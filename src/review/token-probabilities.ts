@@ -2,6 +2,7 @@ import { tryJson } from "../json/try-json.ts";
 import { string } from "../primitives/fields.ts";
 import type { TokenLogprob } from "../providers/replies/reply.ts";
 import { looseKey } from "../repair/loose-equality.ts";
+import type { Response } from "../request/model.ts";
 import type { Path } from "../schema/issue.ts";
 
 /** A scalar in a reply's JSON, and the tokens that wrote it. */
@@ -43,26 +44,31 @@ export function writtenValues(logprobs: readonly TokenLogprob[] = []): Map<strin
 }
 
 /**
- * Gives the lowest probability with which any of the `replies` wrote a value at its path: a repair that copies a value
- * is sure of the copy. Where a row has moved since, it goes by the same value in the same column.
+ * Gives the lowest probability with which any of the `responses` wrote a value at its path: a repair that copies a value
+ * is sure of the copy. Where a row has moved since, it goes by the same value in the same column. Where a
+ * dialect has changed the paths, it goes by the value alone.
  */
 export function probabilitiesOf(
-  replies: readonly TokenLogprob[][],
+  responses: readonly Response[],
   wrapper: Path = [],
 ): (path: Path, value: unknown) => number | undefined {
   const lowest = new Map<string, number>();
   const namesOf = (key: string, value: unknown): string[] =>
     [key, key.replace(/(?<=^|\.)\d+(?=\.|$)/g, "*")].map((place) => `${place} ${looseKey(value)}`);
-  for (const [key, { value, tokens }] of replies.flatMap((reply) => [...writtenValues(reply)])) {
-    const probability = tokens.reduce(
-      (product, token) => product * shareOf(token, (text) => core(text) === core(token.token)),
-      1,
-    );
-    for (const name of namesOf(key, value)) lowest.set(name, Math.min(probability, lowest.get(name) ?? 1));
+  for (const { reply, decoder } of responses) {
+    for (const [key, { value, tokens }] of writtenValues(reply.logprobs)) {
+      const probability = tokens.reduce(
+        (product, token) => product * shareOf(token, (text) => core(text) === core(token.token)),
+        1,
+      );
+      for (const name of [...namesOf(key, value), ...(decoder?.reshapes ? [looseKey(value)] : [])])
+        lowest.set(name, Math.min(probability, lowest.get(name) ?? 1));
+    }
   }
   return (path, value) => {
-    const [exact = "", column = ""] = lowest.size > 0 ? namesOf([...wrapper, ...path].join("."), value) : [];
-    return lowest.get(exact) ?? lowest.get(column);
+    if (lowest.size === 0) return undefined;
+    const [exact = "", column = ""] = namesOf([...wrapper, ...path].join("."), value);
+    return lowest.get(exact) ?? lowest.get(column) ?? lowest.get(looseKey(value));
   };
 }
 

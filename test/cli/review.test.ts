@@ -111,21 +111,24 @@ it("counts the review in the budget, and does not keep a result whose review it 
   expect((await run("--review-model judge --budget 5")).stderr).toContain("The price of judge is not known");
 });
 
-it("stops where the second model does not exist, and goes on where it is only busy", async () => {
-  let status = 404;
-  const { run, results } = await shop((text, request) =>
-    request.body.model === "judge" ? { status } : answer(text, request),
-  );
-  const flags = "--review-model judge --retries 0 --concurrency 1 --out out.jsonl";
-  expect([await run(flags), results()]).toMatchObject([
-    { code: 3, stderr: expect.stringContaining("check --review-model") },
-    [],
-  ]);
-  status = 503;
-  const { code, stderr } = await run(flags);
-  expect([code, stderr]).toEqual([0, expect.stringContaining("in.jsonl:1: its review failed")]);
-  expect(stderr).toContain("5 of 5 results need review.");
-});
+it.each([404, 400])(
+  "stops where the second model does not exist (%i), and goes on where it is only busy",
+  async (first) => {
+    let status = first;
+    const { run, results } = await shop((text, request) =>
+      request.body.model === "judge" ? { status, error: { code: "model_not_found" } } : answer(text, request),
+    );
+    const flags = "--review-model judge --retries 0 --concurrency 1 --out out.jsonl";
+    expect([await run(flags), results()]).toMatchObject([
+      { code: 3, stderr: expect.stringContaining("check --review-model") },
+      [],
+    ]);
+    status = 503;
+    const { code, stderr } = await run(flags);
+    expect([code, stderr]).toEqual([0, expect.stringContaining("in.jsonl:1: its review failed")]);
+    expect(stderr).toContain("5 of 5 results need review.");
+  },
+);
 
 it("prints the review's figures, and tries another threshold without asking again", async () => {
   const { evaluate, bodies } = await shop();
@@ -192,4 +195,25 @@ it.each([
 ])("refuses %s with %j before it asks", async (flags, content, cause) => {
   const { run, bodies } = await shop(answer, { "c.json": content });
   expect([await run(flags), bodies()]).toMatchObject([{ code: 2, stderr: expect.stringContaining(cause) }, []]);
+});
+
+it("stops after ten reviews in a row have failed", async () => {
+  const files = { "in.jsonl": jsonLines(manyCases(14).map((each) => each.input)) };
+  const { run, results } = await shop(
+    (text, request) => (isReview(request) ? { status: 400 } : answer(text, request)),
+    files,
+  );
+  const { code, stderr } = await run("--review --concurrency 1 --out out.jsonl");
+  expect([code, stderr, results().length]).toEqual([3, expect.stringContaining("10 reviews in a row failed"), 10]);
+});
+
+it("says where a resumed file was reviewed and this run is not, or was flagged by another threshold", async () => {
+  const { run, evaluate } = await shop();
+  await run("--review --out out.jsonl");
+  expect((await run("--out out.jsonl")).stderr).toContain("Reviewed by an earlier run: 5 results.");
+  await evaluate("cases.jsonl --review --out e.csv");
+  const { stderr } = await evaluate("cases.jsonl --review-threshold 0.99 --out e.csv");
+  expect(stderr).toContain(
+    "The figures use the threshold 0.99. In the file, an earlier one's flags stay on 5 results.",
+  );
 });

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import type { ReviewedField } from "../../src/answer/review.ts";
 import { auroc } from "../../src/eval/review/auroc.ts";
-import { pairMarks } from "../../src/eval/review/pair-marks.ts";
+import { formatConfidence } from "../../src/eval/review/describe-review.ts";
+import { byValue, pairMarks } from "../../src/eval/review/pair-marks.ts";
 import { markFields, type Scoring } from "../../src/eval/score/mark-fields.ts";
 import { isFlagged } from "../../src/review/confidence.ts";
 import { judged, seeded } from "./clustered-errors.ts";
@@ -106,4 +107,33 @@ describe("auroc", () => {
     expect([interval[0] < value, value < interval[1]]).toEqual([true, true]);
     expect(auroc(values.map((each) => [each, each, each, each]))).toEqual({ value, interval });
   });
+});
+
+it("counts each value of a made-up row, with its own confidence", () => {
+  const data = {
+    lines: [
+      { a: 1, b: 2 },
+      { a: 3, b: 4 },
+    ],
+  };
+  const entry = (confidence: number, ...path: (string | number)[]) => ({
+    path,
+    confidence,
+    needsReview: false,
+    reasons: [],
+  });
+  const entries = [
+    entry(0.1, "lines"),
+    ...[0, 1].flatMap((row) => [entry(0.9, "lines", row, "a"), entry(0.2, "lines", row, "b")]),
+  ];
+  const counted = (expected: unknown) =>
+    byValue(pairMarks(markFields(expected, data, {}), data, entries), data).map(
+      (each) => `${each.outcome} ${each.confidence}`,
+    );
+  expect(counted({ lines: [{ a: 1, b: 2 }] })).toEqual(["right 0.9", "right 0.2", "madeUp 0.9", "madeUp 0.2"]);
+  expect(counted({ lines: [] })).toEqual(["madeUp 0.9", "madeUp 0.2", "madeUp 0.9", "madeUp 0.2"]);
+});
+
+it("prints a threshold with all its digits", () => {
+  expect([0.5, 0.9499, 0.007125, 1].map(formatConfidence)).toEqual(["0.500", "0.9499", "0.007125", "1.000"]);
 });

@@ -28,6 +28,8 @@ export function assessError(cause: unknown, endpointWorks: boolean, modelOption:
   if (kind === "auth") return fatal("check OPENAI_API_KEY");
   if (kind === "billing") return fatal("check the account's billing");
   if (kind === "context_overflow" || kind === "content_filtered") return { kind: "final", reason };
+  if (status === 400 && errorFacts(cause).some(({ codes }) => codes.includes(" model_not_found ")))
+    return fatal(`check ${modelOption}`);
   if (cause instanceof WrongEndpointError || status === 404 || status === 405)
     return fatal(`check ${modelOption}, and --base-url, which usually ends in /v1`);
   if (kind === "network" && !endpointWorks) return fatal("check --base-url, and that the server is running");

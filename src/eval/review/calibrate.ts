@@ -4,6 +4,7 @@ import type { Calibration } from "../../answer/review.ts";
 import { calibrationContract, isCalibrationFile } from "../../batch/calibration-file.ts";
 import type { Contract } from "../../batch/contract/contract.ts";
 import { UsageError } from "../../errors/usage-error.ts";
+import { cached } from "../../primitives/cached.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { formatCount, formatRate, plural } from "../../report/format.ts";
 import { toJson } from "../../report/terminal/output.ts";
@@ -16,6 +17,8 @@ import type { ReviewedCase } from "./review-tally.ts";
 /** Writes the file, or says why not. */
 export type Calibrate = (cases: readonly ReviewedCase[], unanswered: number) => CalibrationResult;
 
+/** Of the cases whose answer has a field. */
+const LEAST_LABELLED = 0.9;
 const NOT_A_CALIBRATION = "is not a calibration, so it is left alone";
 
 /** Undefined where none is asked for. Throws for what can be refused before anything is paid for. */
@@ -47,11 +50,14 @@ export function prepareCalibration(options: EvaluateOptions, contract: Contract)
       const names = [models, ...others].map((each) => each.join(" with ")).join("; ");
       return refuse(`the cases were answered by different models (${names}), and a threshold holds for one`);
     }
+    const [logprobs, ...otherwise] = new Set(cases.flatMap((each) => (each.isAccepted ? each.logprobs : [])));
+    if (otherwise.length > 0)
+      return refuse("only some answers came with log-probabilities, and a threshold holds either with or without them");
     const unlabelled = unlabelledFields(cases);
     if (unlabelled.length > 0) {
       const names = shorten(unlabelled.join(", "), 200);
       return refuse(
-        `no case says what is right for ${names}. Add that, or review only the other fields with --review-path`,
+        `more than a tenth of the cases do not say what is right for ${names}. Add that, or review only the other fields with --review-path`,
       );
     }
     const choice = chooseThreshold(cases, targetError);
@@ -70,6 +76,7 @@ export function prepareCalibration(options: EvaluateOptions, contract: Contract)
       format: CALIBRATION_FORMAT,
       contract: calibrationContract(contract),
       models,
+      ...(logprobs && { logprobs }),
       ...(typeof review === "object" && review.paths && { paths: review.paths }),
       ...figures,
     };
@@ -78,12 +85,15 @@ export function prepareCalibration(options: EvaluateOptions, contract: Contract)
   };
 }
 
-/** The threshold would pass their values, of which nothing was measured. */
+/** The threshold would pass their values, of which too few were measured. */
 function unlabelledFields(cases: readonly ReviewedCase[]): string[] {
-  const isLabelled = new Map<string, boolean>();
-  for (const { labelled } of cases)
-    for (const [field, is] of labelled) isLabelled.set(field, is || isLabelled.get(field) === true);
-  return [...isLabelled].flatMap(([field, is]) => (is ? [] : field));
+  const counts = new Map<string, { given: number; labelled: number }>();
+  for (const [field, isLabelled] of cases.flatMap(({ labelled }) => [...labelled])) {
+    const count = cached(counts, field, () => ({ given: 0, labelled: 0 }));
+    count.given++;
+    if (isLabelled) count.labelled++;
+  }
+  return [...counts].flatMap(([field, { given, labelled }]) => (labelled >= LEAST_LABELLED * given ? [] : field));
 }
 
 function mayReplace(file: string): boolean {

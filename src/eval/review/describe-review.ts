@@ -5,9 +5,9 @@ import type { CalibrationResult, CurvePoint, FlagCounts, ReviewFigures } from ".
 
 const SHOWN_SHARES = [0, 0.1, 0.25, 0.5, 0.75];
 
-/** Rounded down, so that a threshold that is copied from here still passes the same values. */
+/** With all its digits, so that a threshold that is copied from here passes the same values. */
 export function formatConfidence(confidence: number): string {
-  return confidence.toFixed(10).slice(0, 5);
+  return confidence.toFixed(10).replace(/(?<=\.\d{3,})0+$/, "");
 }
 
 export const CURVE_COLUMNS: Column<CurvePoint>[] = [

@@ -1,6 +1,7 @@
 import type { ReviewedField, ReviewReason } from "../../answer/review.ts";
 import { covers } from "../../answer/rules/path-patterns.ts";
 import { cached } from "../../primitives/cached.ts";
+import { isContainer } from "../../primitives/value-kind.ts";
 import { pathKey } from "../../review/list-fields.ts";
 import type { Path } from "../../schema/issue.ts";
 import { valueAt } from "../../schema/json-value.ts";
@@ -59,4 +60,17 @@ export function pairMarks(
       reasons: [...new Set(fields.flatMap(({ reasons }) => reasons))],
     };
   });
+}
+
+/** A made-up row is one mark, but passes or is flagged value by value, as a right row does. */
+export function byValue(paired: readonly PairedMark[], data: unknown): PairedMark[] {
+  return paired.flatMap((each) => {
+    const values = each.outcome === "madeUp" ? each.fields.filter((field) => hasScalar(data, field)) : [];
+    if (values.length === 0) return each;
+    return values.map((field) => ({ ...each, fields: [field], confidence: field.confidence, reasons: field.reasons }));
+  });
+}
+
+export function hasScalar(data: unknown, { path }: ReviewedField): boolean {
+  return !isContainer(valueAt(data, path) ?? {});
 }

@@ -1,18 +1,17 @@
 import type { ReviewSettings } from "../../batch/results/result-line.ts";
-import { isContainer } from "../../primitives/value-kind.ts";
 import type { Usage } from "../../providers/replies/reply.ts";
 import { isFlagged } from "../../review/confidence.ts";
-import { valueAt } from "../../schema/json-value.ts";
 import type { FlagCounts, ReviewFigures } from "../evaluation.ts";
 import type { EvalLine } from "../kept-attempts.ts";
 import { fieldOf, type Outcome } from "../score/mark-fields.ts";
 import type { ScoredCase } from "../score/score-case.ts";
 import { auroc } from "./auroc.ts";
-import { pairMarks } from "./pair-marks.ts";
+import { byValue, hasScalar, pairMarks } from "./pair-marks.ts";
 import { countedValues, thresholdSteps, type JudgedCase } from "./threshold-steps.ts";
 
 export interface ReviewedCase extends JudgedCase {
   models: string[];
+  logprobs: boolean;
   /** The fields with a value, as in `lines.*.price`, and whether this case says what is right there. */
   labelled: Map<string, boolean>;
 }
@@ -36,14 +35,12 @@ export function createReviewTally({ paths, threshold }: ReviewSettings): ReviewT
       return;
     }
     const entries = ok ? review.fields : [];
-    const paired = pairMarks(marks, data, entries, paths);
+    const paired = byValue(pairMarks(marks, data, entries, paths), data);
     const values = paired.map(({ outcome, confidence, reasons }) => ({ outcome, confidence, reasons }));
     const marked = new Set(paired.flatMap(({ fields }) => fields.map(({ path }) => fieldOf(path))));
-    const given = entries
-      .filter(({ path }) => !isContainer(valueAt(data, path) ?? {}))
-      .map(({ path }) => fieldOf(path));
+    const given = entries.filter((entry) => hasScalar(data, entry)).map(({ path }) => fieldOf(path));
     const labelled = new Map(given.map((field) => [field, marked.has(field)]));
-    cases.push({ isAccepted: ok, values, models: review.models, labelled });
+    cases.push({ isAccepted: ok, values, models: review.models, logprobs: review.logprobs === true, labelled });
     if (!ok || review.fields.some((field) => isFlagged(field, threshold))) needed++;
     if (!review.usage) return;
     tokens.review += tokensOf(review.usage);

@@ -1,9 +1,11 @@
 // A scripted model behind the real providers.
 import { createAzure } from "@ai-sdk/azure";
 import { generateText, streamText, wrapLanguageModel } from "ai";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import * as reask from "../../../src/adapters/ai/index.ts";
+import { contractOf } from "../../../src/review/calibration.ts";
+import { catchWarnings } from "../../instrumentation/telemetry-rig.ts";
 import { isCheck, verdicts } from "../../support/checking.ts";
 import { failureOf, GOOD, INCONSISTENT, addsUp, Invoice, invoice, serve } from "./support.ts";
 
@@ -170,5 +172,74 @@ test("an abort during a stream's review leaves the answer on its reason", async 
     isCheck(schemaIn(request.body)) ? (controller.abort(new Error("Enough.")), { fault: "hang" }) : script(request),
   );
   await failureOf(ENTRIES.streamText(model, { review: true, abortSignal: controller.signal }));
-  await vi.waitFor(() => expect(controller.signal.reason.partial).toEqual({ data: invoice, missing: [] }));
+  expect(controller.signal.reason.partial).toEqual({ data: invoice, missing: [] });
+});
+
+/** A model that writes 77 with a probability of 0.1, and confirms every value. */
+function unsureOf77(text: string) {
+  const content = text
+    .split(/(77)/)
+    .map((token) => ({ token, logprob: token === "77" ? Math.log(0.1) : 0, top_logprobs: [] }));
+  const message = { role: "assistant", content: text };
+  return serve((request) => {
+    if (isCheck(schemaIn(request.body))) return script(request);
+    return {
+      body: {
+        choices: [
+          { index: 0, message, finish_reason: "stop", ...(request.body.logprobs && { logprobs: { content } }) },
+        ],
+      },
+    };
+  });
+}
+
+test.each([
+  ["a list at the root", z.array(z.number()), '{"value":[5,77]}', "1"],
+  [
+    "a union at the root",
+    z.union([z.object({ a: z.number() }), z.object({ b: z.number() })]),
+    '{"value":{"a":77}}',
+    "a",
+  ],
+  ["a record", z.object({ m: z.record(z.string(), z.number()) }), '{"m":{"entries":[{"key":"a","value":77}]}}', "m.a"],
+])("log-probabilities count where a dialect has reshaped %s", async (_, schema, text, path) => {
+  const { review } = await reask.generateObject({
+    model: (await unsureOf77(text)).model,
+    prompt,
+    schema,
+    review: true,
+  });
+  expect(flagged(review)).toEqual([path]);
+});
+
+describe("a calibration's promise", () => {
+  async function calibrated(settings, made: object) {
+    const contract = contractOf("unnamed", undefined, z.toJSONSchema(settings.schema));
+    const calibration = { format: 1, contract, threshold: 0.5, ...made };
+    return (await reask.generateObject({ prompt, ...settings, review: { calibration } })).review.calibrated;
+  }
+
+  test("holds only where the call has log-probabilities as the calibration had", async () => {
+    catchWarnings();
+    const settings = { model: (await unsureOf77('{"total":77}')).model, schema: z.object({ total: z.number() }) };
+    const withheld = { ...settings, providerOptions: { openai: { logprobs: false } } };
+    const models = ["gpt-4o-mini"];
+    expect(await calibrated(settings, { models, logprobs: true })).toBe(true);
+    expect(await calibrated(withheld, { models, logprobs: true })).toBe(false);
+    expect(await calibrated(withheld, { models })).toBe(true);
+  });
+
+  test.each([
+    ["fields", false],
+    ["whole", true],
+  ])("after a fallback model's repair of %s is %s", async (repairScope, holds) => {
+    const long = { ...invoice, vendor: "Quillfeather ".repeat(50) };
+    const { model, openai } = await serve((request) => {
+      const given = { ...long, tax: request.body.model === "gpt-4o" ? 1462 : -1 };
+      const keys = Object.keys(schemaIn(request.body).properties);
+      return script(request, JSON.stringify(given, keys));
+    });
+    const settings = { model, fallbackModels: [openai.chat("gpt-4o")], schema, repairScope };
+    expect(await calibrated(settings, { models: ["gpt-4o"] })).toBe(holds);
+  });
 });
