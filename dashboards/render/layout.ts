@@ -10,7 +10,7 @@ export interface Box {
 const COLUMNS = 12;
 
 /** Lays charts out in rows on a grid of 12 columns: numbers side by side, the rest in pairs, lists alone. */
-export function layout<T extends { chart: Chart | "pie" }>(items: T[]): [T, Box][] {
+export function layout<T extends { chart: Chart }>(items: T[]): [T, Box][] {
   const rows: T[][] = [];
   for (const item of items) {
     const row = rows.at(-1) ?? [];
@@ -28,7 +28,7 @@ export function layout<T extends { chart: Chart | "pie" }>(items: T[]): [T, Box]
   });
 }
 
-function perRow(chart: Chart | "pie"): number {
+function perRow(chart: Chart): number {
   if (chart === "number") return 6;
   return chart === "list" ? 1 : 2;
 }

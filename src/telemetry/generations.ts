@@ -72,19 +72,20 @@ export function withoutOwnSpans(requests: readonly TracedRequest[], below: reado
   });
 }
 
-const stepSpans = new WeakMap<Span, { own: TracedRequest[]; isShared: boolean }>();
+const stepSpans = new WeakMap<Span, { own: TracedRequest[]; isCorrected: boolean }>();
 
 /**
  * ai's span for a step holds the usage of all the step's requests, under the first model's name. So a request to
- * another model needs a generation, and Langfuse is told what is left for ai's span.
+ * another model needs a generation, and Langfuse is told what is left for ai's span. It is also told after a failed
+ * request, whose prompt it would otherwise count and price.
  */
 export function outsideOf(enclosing: Span | undefined, requests: readonly TracedRequest[]): TracedRequest[] {
   if (!isModelCall(enclosing)) return [...requests];
   const first = attributesOf(enclosing)["gen_ai.request.model"];
   const others = requests.filter(({ requestedModel }) => first && requestedModel && requestedModel !== first);
-  const step = cached(stepSpans, enclosing, () => ({ own: [], isShared: false }));
+  const step = cached(stepSpans, enclosing, () => ({ own: [], isCorrected: false }));
   step.own.push(...requests.filter((request) => !others.includes(request)));
-  if ((step.isShared ||= others.length > 0)) {
+  if ((step.isCorrected ||= others.length > 0 || (first !== undefined && requests.some(({ ok }) => !ok)))) {
     const usage = { inputTokens: 0, outputTokens: 0, ...totals(step.own).usage };
     enclosing.setAttribute("langfuse.observation.usage_details", JSON.stringify(usageDetailsOf(usage)));
   }

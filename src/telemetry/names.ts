@@ -52,6 +52,8 @@ export const CALL_ATTRIBUTE = {
   ok: "enforce.result.ok",
   attempts: "enforce.result.attempts",
   outcome: "enforce.result.outcome",
+  /** `outcome` again, but not on a tool's loop. Langfuse cannot filter on an attribute's absence. */
+  callOutcome: "enforce.call.outcome",
   stopReason: "enforce.result.stop_reason",
   /** How many steps, and how many tools' loops, are its children. Absent where there is none. */
   steps: "enforce.result.steps",

@@ -24,7 +24,7 @@ export interface Observation {
 const OWN_PREFIX = /^enforce\.(?:attempt\.|result\.|review\.|step\.)?/;
 /** Content, the status message, and a review's lists that must be read side by side. */
 const SHOWN_ELSEWHERE =
-  /^enforce\.(input\.(?!altered)|attempt\.(prompt|fixes|answer|reply|issue_summary)$|review\.(summary|path))/;
+  /^enforce\.(call\.|input\.(?!altered)|attempt\.(prompt|fixes|answer|reply|issue_summary)$|review\.(summary|path))/;
 
 export function observationOf({ attributes, reason, input, last }: EndingSpan): Observation {
   const outcome = attributes[CALL_ATTRIBUTE.outcome];

@@ -13,6 +13,7 @@ import {
   ATTEMPT_ATTRIBUTE,
   ATTEMPT_SPAN,
   ATTRIBUTE,
+  CALL_ATTRIBUTE,
   CALL_SPAN,
   REVIEW_SPAN,
   STEP_ATTRIBUTE,
@@ -140,6 +141,7 @@ export function traceCall(recording: Recording, contract: TracedContract, { elap
       call.end((write) => {
         for (const [key, value] of Object.entries(fingerprints())) write(key, value);
         writeCall(write, ending, parts);
+        if (!contract.isTool) write(CALL_ATTRIBUTE.callOutcome, ending.outcome);
         for (const [key, value] of Object.entries(input ?? {})) write(key, value);
         if (ending.outcome !== "failed") return { last, reason: ending.outcome === "aborted" ? "aborted" : undefined };
         const cause = [call.attributes[ATTRIBUTE.errorType], ending.stopReason].filter(Boolean).join(", ");

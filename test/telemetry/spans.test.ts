@@ -63,6 +63,7 @@ it("makes one span for the call and one for each attempt", async () => {
     "enforce.result.ok": true,
     "enforce.result.attempts": 2,
     "enforce.result.outcome": "repaired",
+    "enforce.call.outcome": "repaired",
     "enforce.result.input_tokens": 9,
     "enforce.result.output_tokens": 4,
     "enforce.result.cost_usd": 0.5,

@@ -12,7 +12,14 @@ import { createTracing, setting } from "../../telemetry/create-tracing.ts";
 import { GENERATION_NAME, generationOf, isModelCall, outsideOf, withoutOwnSpans } from "../../telemetry/generations.ts";
 import type { EndingSpan, OpenSpan } from "../../telemetry/guarded-span.ts";
 import { HOST, shared } from "../../telemetry/host.ts";
-import { ATTRIBUTE, CALL_SPAN, REVIEW_ATTRIBUTE, STEP_SPAN } from "../../telemetry/names.ts";
+import {
+  ATTEMPT_ATTRIBUTE,
+  ATTRIBUTE,
+  CALL_ATTRIBUTE,
+  CALL_SPAN,
+  REVIEW_ATTRIBUTE,
+  STEP_SPAN,
+} from "../../telemetry/names.ts";
 import { observationOf } from "../../telemetry/observation.ts";
 import { scoresOf } from "../../telemetry/scores.ts";
 import type { Tracing } from "../../telemetry/tracing.ts";
@@ -22,6 +29,9 @@ import { clientSender, environmentSender } from "./score-sender.ts";
 /** Where `propagateAttributes` keeps a trace's name. */
 const TRACE_NAME = createContextKey("langfuse_trace_name");
 const ENVIRONMENT = createContextKey("langfuse_environment");
+
+/** What the dashboard filters on. Langfuse files any other tracer's attributes under these names by itself. */
+const FILTERED = [CALL_ATTRIBUTE.callOutcome, CALL_ATTRIBUTE.review, ATTEMPT_ATTRIBUTE.strategy];
 
 export interface LangfuseTracing extends Tracing {
   /** Sends the scores that are waiting, unless `startTelemetry` has them. It never rejects. */
@@ -110,7 +120,10 @@ export function langfuseTracing(options: LangfuseTracingOptions = {}): LangfuseT
       span,
       context: generation && !name.startsWith(`${CALL_SPAN} `) ? watching(inside, below) : inside,
       beforeEnd(ending) {
-        observation.update(observationOf(ending));
+        const { metadata, ...shown } = observationOf(ending);
+        for (const key of FILTERED)
+          if (key in ending.attributes) metadata[`attributes.${key}`] = ending.attributes[key];
+        observation.update({ ...shown, metadata });
         sendScores(span, parent, ending);
         claim(ending.enclosing);
         if (generation)
