@@ -2,8 +2,8 @@ import type { METRIC } from "../src/telemetry/names.ts";
 
 export type Metric = (typeof METRIC)[keyof typeof METRIC];
 
-/** A test of one label or attribute. */
-export type Condition = { key: string; op: "=" | "!="; value: string } | { key: string; op: "exists" };
+/** A test of one label or attribute. Backends disagree on whether `!=` passes a span that lacks the attribute. */
+export type Condition = { key: string; op: "=" | "!="; value: string } | { key: string; op: "exists" | "absent" };
 
 /** How much a counter grew. */
 export interface Growth {
@@ -14,7 +14,7 @@ export interface Growth {
 export type MetricQuery = { by?: string[] } & (
   | { kind: "sum"; of: Growth }
   | { kind: "ratio"; of: Growth; per: Growth }
-  | { kind: "p95"; metric: Metric }
+  | { kind: "p95"; metric: Metric; where?: Condition[] }
 );
 
 /** `where` must also tell calls, attempts and reviews apart. */
@@ -25,6 +25,13 @@ export type SpanQuery = { where: Condition[]; by?: string[] } & (
   | { kind: "p95" }
   | { kind: "latest"; attributes: string[] }
 );
+
+/** Arithmetic on the sums of attributes, each over the spans that have it. The sums are named A, B and so on. */
+export interface SpanFormula {
+  sums: { attribute: string; where?: Condition[] }[];
+  expression: string;
+  by?: string[];
+}
 
 export type Chart = "number" | "lines" | "bars" | "table" | "list";
 export type Unit = "count" | "average" | "share" | "seconds" | "usd";
@@ -41,6 +48,8 @@ export interface Panel extends Caption {
   unit?: Unit;
   metrics?: MetricQuery;
   spans?: SpanQuery & Partial<Caption>;
+  /** Preferred to `spans` by a backend that can combine queries. */
+  spanFormula?: SpanFormula;
 }
 
 export interface Section {

@@ -61,13 +61,13 @@ function metricQueries(query: MetricQuery): string[] {
   const by = query.by ? ` by {${query.by.join(",")}}` : "";
   const scope = (where: Condition[] = []): string => `{${["$service", "$contract", ...where.map(tag)].join(",")}}`;
   const count = ({ metric, where }: Growth): string => `sum:${metric}${scope(where)}${by}.as_count()`;
-  if (query.kind === "p95") return [`p95:${query.metric}${scope()}${by}`];
+  if (query.kind === "p95") return [`p95:${query.metric}${scope(query.where)}${by}`];
   return query.kind === "ratio" ? [count(query.of), count(query.per)] : [count(query.of)];
 }
 
 function spanList({ title, spans }: Panel): object {
   if (spans?.kind !== "latest") throw new Error(`The panel "${title}" needs a metric query or a list of spans.`);
-  const terms = spans.where.map((condition) => `${condition.op === "!=" ? "-" : ""}@${pair(condition)}`);
+  const terms = spans.where.map((condition) => `${isNegated(condition) ? "-" : ""}@${pair(condition)}`);
   const search = ["$service", `@${ATTRIBUTE.name}:$contract.value`, ...terms].join(" ");
   const fields = ["timestamp", ...spans.attributes.map((attribute) => `@${attribute}`)];
   const request = {
@@ -78,10 +78,12 @@ function spanList({ title, spans }: Panel): object {
   return { type: "list_stream", title, requests: [request] };
 }
 
+const isNegated = ({ op }: Condition): boolean => op === "!=" || op === "absent";
+
 function tag(condition: Condition): string {
-  return `${condition.op === "!=" ? "!" : ""}${pair(condition)}`;
+  return `${isNegated(condition) ? "!" : ""}${pair(condition)}`;
 }
 
 function pair(condition: Condition): string {
-  return `${condition.key}:${condition.op === "exists" ? "*" : condition.value}`;
+  return `${condition.key}:${"value" in condition ? condition.value : "*"}`;
 }

@@ -18,7 +18,7 @@ type Format = { unit: string; decimals: number; heading: string };
 const PROMETHEUS = { type: "prometheus", uid: "${prometheus}" };
 const TEMPO = { type: "tempo", uid: "${tempo}" };
 const CONTRACT = promName(ATTRIBUTE.name);
-const MATCHERS = ['job=~"$job"', `${CONTRACT}=~"$contract"`];
+const SCOPE = { resolution: "$resolution", matchers: ['job=~"$job"', `${CONTRACT}=~"$contract"`] };
 
 const FORMATS: Record<Unit, Format> = {
   count: { unit: "locale", decimals: 0, heading: "count" },
@@ -39,8 +39,12 @@ export function grafanaDashboard(): grafana.Dashboard {
     .tooltip(grafana.DashboardCursorSync.Crosshair)
     .withVariable(new grafana.DatasourceVariableBuilder("prometheus").label("Metrics").type("prometheus"))
     .withVariable(new grafana.DatasourceVariableBuilder("tempo").label("Traces").type("tempo"))
-    .withVariable(labelVariable("job", "Job", `label_values(${calls}, job)`))
-    .withVariable(labelVariable("contract", "Contract", `label_values(${calls}{job=~"$job"}, ${CONTRACT})`));
+    .withVariable(queryVariable("job", "Job", `label_values(${calls}, job)`).allValue(".*"))
+    .withVariable(
+      queryVariable("contract", "Contract", `label_values(${calls}{job=~"$job"}, ${CONTRACT})`).allValue(".*"),
+    )
+    .withVariable(serviceVariable(calls))
+    .withVariable(resolutionVariable());
   let id = 0;
   for (const section of SECTIONS) {
     const row = new grafana.RowBuilder(section.title).id(++id);
@@ -61,7 +65,7 @@ export function grafanaDashboard(): grafana.Dashboard {
   return dashboard.build();
 }
 
-function labelVariable(name: string, label: string, query: string): grafana.QueryVariableBuilder {
+function queryVariable(name: string, label: string, query: string): grafana.QueryVariableBuilder {
   return new grafana.QueryVariableBuilder(name)
     .label(label)
     .datasource(PROMETHEUS)
@@ -70,15 +74,36 @@ function labelVariable(name: string, label: string, query: string): grafana.Quer
     .sort(grafana.VariableSort.AlphabeticalAsc)
     .multi(true)
     .includeAll(true)
-    .allValue(".*")
     .current({ text: "All", value: "$__all" });
+}
+
+/** The services of the chosen jobs: a scraped process names its own, and an OTLP job is `[namespace/]service`. */
+function serviceVariable(calls: string): grafana.QueryVariableBuilder {
+  const seen = (metric: string): string => `last_over_time(${metric}{job=~"$job"}[$__range])`;
+  const fromJob = `label_replace(${seen(calls)}, "service_name", "$1", "job", "(?:[^/]*/)?(.+)")`;
+  const query = `query_result(group by (service_name) (${seen("target_info")} or ${fromJob}))`;
+  return queryVariable("service", "Service", query)
+    .regex('/service_name="(.+)"/')
+    .hide(grafana.VariableHide.HideVariable);
+}
+
+/** Grows with the time range, so that a month takes no more readings than three hours. */
+function resolutionVariable(): grafana.IntervalVariableBuilder {
+  return new grafana.IntervalVariableBuilder("resolution")
+    .label("Resolution")
+    .description("How often the counters are read. Counts begin and end at multiples of it.")
+    .values("15s,30s,1m,2m")
+    .auto(true)
+    .stepCount(720)
+    .minInterval("15s")
+    .current({ text: "auto", value: "$__auto_interval_resolution" });
 }
 
 function metricPanel(panel: Panel, query: MetricQuery): PanelBuilder {
   const format = FORMATS[panel.unit ?? "count"];
   const labels = (query.by ?? []).map(promName);
   const target = new prometheus.DataqueryBuilder().refId("A").datasource(PROMETHEUS);
-  const total = promql(query, { window: "$__range", matchers: MATCHERS });
+  const total = promql(query, { ...SCOPE, window: "$__range" });
   let builder: PanelBuilder;
   if (panel.chart === "number") {
     builder = numberPanel().unit(format.unit).decimals(format.decimals);
@@ -91,7 +116,7 @@ function metricPanel(panel: Panel, query: MetricQuery): PanelBuilder {
   } else {
     builder = timePanel(panel).unit(format.unit).decimals(format.decimals);
     // Windows of one step neither overlap nor leave gaps, so the bars add up.
-    target.range().expr(promql(query, { window: "$__interval", matchers: MATCHERS }));
+    target.range().expr(promql(query, { ...SCOPE, window: "$__interval" }));
     target.legendFormat(labels.map((label) => `{{${label}}}`).join(" "));
   }
   return builder.datasource(PROMETHEUS).withTarget(target);
@@ -123,7 +148,7 @@ function tablePanel(labels: string[], { unit, decimals, heading }: Format): tabl
 
 function timePanel({ chart, unit }: Panel): timeseries.PanelBuilder {
   const legend = new common.VizLegendOptionsBuilder().showLegend(true).placement(common.LegendPlacement.Bottom);
-  // `increase` needs two samples in a step, and OTLP exporters send one a minute.
+  // OTLP exporters send one sample a minute, so a shorter step could hold none.
   const builder = new timeseries.PanelBuilder().interval("2m").maxDataPoints(120).min(0).legend(legend);
   if (unit === "share") builder.max(1);
   if (chart === "lines") return builder.showPoints(common.VisibilityMode.Always).pointSize(4);
@@ -136,13 +161,25 @@ function timePanel({ chart, unit }: Panel): timeseries.PanelBuilder {
 function tracePanel({ title, spans }: Panel): table.PanelBuilder {
   if (spans?.kind !== "latest") throw new Error(`The panel "${title}" needs a metric query or a list of spans.`);
   // Backticks, because Grafana escapes the names with backslashes.
-  const conditions = [...spans.where.map(traceql), `span.${ATTRIBUTE.name} =~ \`\${contract:regex}\``];
-  const columns = spans.attributes.map((attribute) => `span.${attribute}`);
+  const matches = (field: string, variable: string): string => `${field} =~ \`\${${variable}:regex}\``;
+  const conditions = [
+    ...spans.where.filter(({ op }) => op !== "absent").map(traceql),
+    matches(`span.${ATTRIBUTE.name}`, "contract"),
+    `(${matches("resource.service.name", "job")} || ${matches("resource.service.name", "service")})`,
+  ];
+  const absent = spans.where.filter(({ op }) => op === "absent");
+  const columns = [...spans.attributes, ...absent.map(({ key }) => key)].map((attribute) => `span.${attribute}`);
+  // Tempo's first filter finds only spans that have the attributes it names, so absence is tested after `select`.
+  const stages = [
+    `{ ${conditions.join(" && ")} }`,
+    `select(${columns.join(", ")})`,
+    ...absent.map((condition) => `{ ${traceql(condition)} }`),
+  ];
   const target = new tempo.DataqueryBuilder()
     .refId("A")
     .datasource(TEMPO)
     .queryType("traceql")
-    .query(`{ ${conditions.join(" && ")} } | select(${columns.join(", ")})`)
+    .query(stages.join(" | "))
     .tableType(tempo.SearchTableType.Spans)
     .limit(50);
   return new table.PanelBuilder()
@@ -152,5 +189,7 @@ function tracePanel({ title, spans }: Panel): table.PanelBuilder {
 }
 
 function traceql(condition: Condition): string {
-  return `span.${condition.key} ${condition.op === "exists" ? "!= nil" : `${condition.op} "${condition.value}"`}`;
+  const field = `span.${condition.key}`;
+  if ("value" in condition) return `${field} ${condition.op} "${condition.value}"`;
+  return condition.op === "exists" ? `${field} != nil` : `!(${field} != nil)`;
 }

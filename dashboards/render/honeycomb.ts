@@ -41,7 +41,11 @@ function specification(query: SpanQuery, unit: Unit | undefined): object {
   return {
     ...calculated,
     calculations,
-    filters: query.where.map(({ key, ...test }) => ({ column: key, ...test })),
+    filters: query.where.map(({ key, ...test }) => ({
+      column: key,
+      ...test,
+      ...(test.op === "absent" && { op: "does-not-exist" }),
+    })),
     ...(breakdowns && { breakdowns, orders: [{ ...calculations[0], order: "descending" }], limit: 50 }),
     time_range: ONE_DAY,
   };
@@ -71,9 +75,9 @@ function calculate(op: string, name: string, expression: string): ReturnType<typ
 }
 
 function test(condition: Condition): string {
-  if (condition.op === "exists") return `EXISTS($${condition.key})`;
-  const equals = `EQUALS($${condition.key}, "${condition.value}")`;
-  return condition.op === "=" ? equals : `NOT(${equals})`;
+  const { key, op } = condition;
+  const holds = "value" in condition ? `EQUALS($${key}, "${condition.value}")` : `EXISTS($${key})`;
+  return op === "=" || op === "exists" ? holds : `NOT(${holds})`;
 }
 
 function attributesOf(query: SpanQuery): string[] {

@@ -1,29 +1,32 @@
 import { ATTRIBUTE } from "../../src/telemetry/names.ts";
-import type { Condition, Growth, MetricQuery, Panel, SpanQuery } from "../panel.ts";
+import type { Condition, Panel, SpanQuery } from "../panel.ts";
 
-/** A panel's one query. Spans count exactly; metrics answer what spans cannot, or only in a narrower form. */
-export function signozQuery({ title, chart, metrics, spans }: Panel): object {
-  const parts = spans && !spans.description ? fromSpans(spans) : metrics && fromMetrics(metrics);
-  if (!parts) throw new Error(`The panel "${title}" needs a metric or span query.`);
+/**
+ * A panel's one query, always of spans. SigNoz's `increase` drops the first bucket of each cumulative series, and the
+ * series of a rule or a repair begins with its first failure.
+ */
+export function signozQuery({ title, chart, spans, spanFormula }: Panel): object {
+  const parts = spanFormula
+    ? spanFormula.sums.map(({ attribute, where = [{ key: attribute, op: "exists" }] }) =>
+        aggregation([`sum(${attribute})`], where, spanFormula.by),
+      )
+    : spans && fromSpans(spans);
+  if (!parts) throw new Error(`The panel "${title}" needs a span query.`);
   const kind = { number: "scalar", table: "scalar", lines: "time_series", bars: "time_series", list: "raw" }[chart];
   if (parts.length === 1) {
     return { kind, spec: { name: "A", plugin: { kind: "signoz/BuilderQuery", spec: { name: "A", ...parts[0] } } } };
   }
   const queries = [
-    ...parts.map((part, index) => ({ type: "builder_query", spec: { name: "AB"[index], ...part, disabled: true } })),
-    // SigNoz takes a count that is missing from A as 0.
-    { type: "builder_formula", spec: { name: "F1", expression: "A/B" } },
+    ...parts.map((part, index) => ({ type: "builder_query", spec: { name: "ABCD"[index], ...part, disabled: true } })),
+    // SigNoz takes a missing count or sum as 0.
+    { type: "builder_formula", spec: { name: "F1", expression: spanFormula?.expression ?? "A/B" } },
   ];
   return { kind, spec: { plugin: { kind: "signoz/CompositeQuery", spec: { queries } } } };
 }
 
 /** One builder query, or the two sides of a ratio. */
 function fromSpans(query: SpanQuery): object[] {
-  const aggregate = (expressions: string[], where = query.where): object => ({
-    signal: "traces",
-    aggregations: expressions.map((expression) => ({ expression })),
-    ...selection(where, query.by),
-  });
+  const aggregate = (expressions: string[], where = query.where): object => aggregation(expressions, where, query.by);
   switch (query.kind) {
     case "count":
       return [aggregate(["count()"])];
@@ -42,18 +45,16 @@ function fromSpans(query: SpanQuery): object[] {
   }
 }
 
-function fromMetrics(query: MetricQuery): object[] | undefined {
-  if (query.kind === "p95") return undefined;
-  const growth = ({ metric, where = [] }: Growth): object => ({
-    signal: "metrics",
-    aggregations: [{ metricName: metric, timeAggregation: "increase", spaceAggregation: "sum", reduceTo: "sum" }],
-    ...selection(where, query.by),
-  });
-  return query.kind === "ratio" ? [growth(query.of), growth(query.per)] : [growth(query.of)];
+function aggregation(expressions: string[], where: Condition[], by: string[] | undefined): object {
+  return { signal: "traces", aggregations: expressions.map((expression) => ({ expression })), ...selection(where, by) };
 }
 
 function selection(where: Condition[], by?: string[]): object {
-  const tests = where.map((test) => `${test.key} ${test.op === "exists" ? "EXISTS" : `${test.op} '${test.value}'`}`);
+  const tests = where.map((test) =>
+    "value" in test
+      ? `${test.key} ${test.op} '${test.value}'`
+      : `${test.key} ${test.op === "absent" ? "NOT " : ""}EXISTS`,
+  );
   return {
     filter: { expression: ["service.name IN $service", `${ATTRIBUTE.name} IN $contract`, ...tests].join(" AND ") },
     ...(by && { groupBy: by.map((name) => ({ name })), legend: by.map((name) => `{{${name}}}`).join(" ") }),

@@ -48,8 +48,11 @@ function variable(name: string, attribute: string): object {
 }
 
 function panelOf(panel: Panel): object {
-  const display = { name: panel.title, description: panel.description };
-  return { kind: "Panel", spec: { display, plugin: pluginOf(panel), queries: [signozQuery(panel)] } };
+  const spans = panel.spanFormula ? undefined : panel.spans;
+  const display = { name: panel.title, description: spans?.description ?? panel.description };
+  // Spans may give a count where metrics give a share.
+  const plugin = pluginOf(spans?.kind === "count" ? { ...panel, unit: "count" } : panel);
+  return { kind: "Panel", spec: { display, plugin, queries: [signozQuery(panel)] } };
 }
 
 function pluginOf({ chart, unit = "count", spans }: Panel): object {

@@ -1,50 +1,72 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { parse, stringify } from "yaml";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { dashboardFile } from "../../dashboards/backends.ts";
 import { dashboardText } from "../dashboards/read-dashboard.ts";
-import { requireProgram } from "./backends/prometheus.ts";
+import { promtoolTest } from "./prometheus-promtool.ts";
 
-/** Growth a minute for three hours, and for the 30 minutes after. Without the first, the series is born then. */
+/**
+ * Growth a minute for three hours, and for the 30 minutes after. Without the first, the series is born then.
+ * A key is the outcome or category, followed by any other labels, as in `failed version=v2`.
+ */
 type Rates = Record<string, [before: number | undefined, after: number]>;
 type Traffic = { calls?: Rates; attempts?: Rates; cost?: Rates; reviews?: Rates; reviewed_fields?: Rates };
-type Firing = { alert: string; summary: string; labels?: object };
+type Firing = { alert: string; summary: string; labels?: object; contract?: string };
 
 const ALERTS = parse(dashboardText("prometheus")).groups[0].rules.filter((rule) => rule.alert);
+const rule_files = [dashboardFile("prometheus").path];
 
-function series(traffic: Traffic): object[] {
+function seriesName(metric: string, key: string, name = "invoice"): string {
+  const first = ["attempts", "cost"].includes(metric) ? "category" : "outcome";
+  const labels = `${first}=${key}`.split(" ").map((pair) => `enforce_${pair.replace("=", '="')}"`);
+  return `enforce_${metric}_total{job="app", enforce_name="${name}", ${labels.join(", ")}}`;
+}
+
+function series(traffic: Traffic, name?: string): object[] {
   return Object.entries(traffic).flatMap(([metric, rates]) =>
-    Object.entries(rates).map(([value, [before, after]]) => ({
-      series: `enforce_${metric}_total{job="app", enforce_name="invoice", enforce_${["attempts", "cost"].includes(metric) ? "category" : "outcome"}="${value}"}`,
+    Object.entries(rates).map(([key, [before, after]]) => ({
+      series: seriesName(metric, key, name),
       values: `${before === undefined ? "_x181" : `0+${before}x180`} ${(before ?? 0) * 180 + after}+${after}x29`,
     })),
   );
 }
 
-/** Asks promtool whether no alert fires before the change, and exactly this one after it. */
-function promtool(traffic: Traffic, firing?: Firing): string {
-  const cases = ALERTS.flatMap(({ alert: alertname, labels }) => {
-    const exp_labels = { job: "app", enforce_name: "invoice", ...labels, ...firing?.labels };
-    const expected = firing?.alert === alertname ? [{ exp_labels, exp_annotations: { summary: firing?.summary } }] : [];
-    return [
-      { alertname, eval_time: "180m", exp_alerts: [] },
-      { alertname, eval_time: "210m", exp_alerts: expected },
-    ];
-  });
-  const folder = mkdtempSync(join(tmpdir(), "reask-promtool-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const tests = [{ interval: "1m", input_series: series(traffic), alert_rule_test: cases }];
-  writeFileSync(join(folder, "test.yml"), stringify({ rule_files: [dashboardFile("prometheus").path], tests }));
-  const { status, stdout, stderr } = spawnSync("promtool", ["test", "rules", join(folder, "test.yml")], {
-    encoding: "utf8",
-  });
-  return status === 0 ? "passed" : stdout + stderr;
+/** Expects exactly these alerts at this time. */
+function alertsAt(eval_time: string, firing: Firing[] = []): object[] {
+  return ALERTS.map(({ alert: alertname, labels }) => ({
+    alertname,
+    eval_time,
+    exp_alerts: firing
+      .filter(({ alert }) => alert === alertname)
+      .map(({ summary, contract = "invoice", ...own }) => ({
+        exp_labels: { job: "app", enforce_name: "invoice", ...labels, ...own.labels },
+        exp_annotations: { summary, command: `reask report --since 24h --where contract=${contract}` },
+      })),
+  }));
 }
 
-beforeAll(() => requireProgram("promtool"));
+/** Asks promtool whether no alert fires before the change, and exactly these after it. */
+function promtool(input_series: object[], ...firing: Firing[]): string {
+  const alert_rule_test = [...alertsAt("180m"), ...alertsAt("210m", firing)];
+  return promtoolTest({
+    rule_files,
+    evaluation_interval: "5m",
+    tests: [{ interval: "1m", input_series, alert_rule_test }],
+  });
+}
+
+/** Both sentences of an alert that names its version and model. */
+function naming(version: string, model: string, { alert, summary, labels }: Firing): Firing {
+  return {
+    alert,
+    summary: `${summary} Version: ${version}. Model: ${model}.`,
+    labels: { ...labels, enforce_version: version, enforce_model: model },
+  };
+}
+
+const failing = (share: string): Firing => ({
+  alert: "ReaskFailureRateHigh",
+  summary: `${share} of the calls of invoice fail after every repair.`,
+});
 
 const FIRING: [string, Traffic, Firing][] = [
   [
@@ -93,19 +115,209 @@ const FIRING: [string, Traffic, Firing][] = [
   [
     "fields are flagged for the first time",
     { reviews: { needed: [5, 5] }, reviewed_fields: { flagged: [undefined, 100], clear: [100, 0] } },
-    // Above a half, since Prometheus extrapolates a series that begins inside the window.
-    { alert: "ReaskFlaggedShareRose", summary: "The share of the fields of invoice that need review rose to 50.82%." },
+    { alert: "ReaskFlaggedShareRose", summary: "The share of the fields of invoice that need review rose to 50%." },
   ],
   [
     "most checks fail, whatever the others say",
     { reviews: { needed: [5, 5] }, reviewed_fields: { flagged: [5, 20], clear: [95, 0], unchecked: [0, 80] } },
     { alert: "ReaskChecksFailing", summary: "40% of the reviewed fields of invoice went unchecked." },
   ],
+  [
+    "a provider's errors come under an alias, and a cheaper model fails as often as ever",
+    {
+      calls: { "repaired version=v1": [100, 90], "failed version=v1": [0, 10] },
+      attempts: {
+        "NO_JSON version=v1 model=small": [100, 100],
+        "none version=v1 model=large-0806": [100, 90],
+        "RUN_ERROR version=v1 model=large": [undefined, 10],
+      },
+    },
+    naming("v1", "large", failing("10%")),
+  ],
+  [
+    "a version with a hundredth of the traffic fails",
+    {
+      calls: {
+        "repaired version=v1": [990, 990],
+        "failed version=v1": [9, 9],
+        "repaired version=v2": [undefined, 5],
+        "failed version=v2": [undefined, 5],
+      },
+      attempts: { "NO_JSON version=v1 model=a": [999, 999], "NO_JSON version=v2 model=b": [undefined, 15] },
+    },
+    naming("v2", "b", failing("50%")),
+  ],
+  [
+    "a contract fails, though no version has enough calls",
+    {
+      calls: { "repaired version=v1": [1, 1], "failed version=v2": [0, 1] },
+      attempts: { "NO_JSON version=v2 model=a": [0, 3] },
+    },
+    naming("v2", "a", failing("50%")),
+  ],
+  [
+    "a rollout replaces a version by one with a lower first-try rate",
+    {
+      calls: {
+        "first_try version=v1": [100, 0],
+        "first_try version=v2": [undefined, 60],
+        "repaired version=v2": [undefined, 40],
+      },
+      attempts: { "NO_JSON version=v2 model=a": [undefined, 40] },
+    },
+    naming("v2", "a", { alert: "ReaskFirstTryRateFell", summary: "The first-try rate of invoice fell to 60%." }),
+  ],
+  [
+    "a new version with a small part of the traffic has a lower first-try rate",
+    {
+      calls: {
+        "first_try version=v1": [500, 500],
+        "first_try version=v2": [undefined, 6],
+        "repaired version=v2": [undefined, 4],
+      },
+      attempts: { "NO_JSON version=v2 model=a": [undefined, 4] },
+    },
+    naming("v2", "a", { alert: "ReaskFirstTryRateFell", summary: "The first-try rate of invoice fell to 60%." }),
+  ],
+  [
+    "one model of a new version refuses",
+    {
+      attempts: {
+        "none version=v1 model=a": [500, 500],
+        "none version=v2 model=a": [undefined, 8],
+        "REFUSAL version=v2 model=b": [undefined, 2],
+      },
+    },
+    naming("v2", "b", {
+      alert: "ReaskRefusalOrTruncationSurge",
+      summary: "20% of the attempts of invoice end in REFUSAL.",
+      labels: { enforce_category: "REFUSAL" },
+    }),
+  ],
+  [
+    "one version wastes half of its spend",
+    {
+      cost: {
+        "none version=v1 model=a": [9, 9],
+        "none version=v2 model=b purpose=step": [undefined, 1],
+        "NO_JSON version=v2 model=b": [undefined, 1],
+      },
+    },
+    naming("v2", "b", {
+      alert: "ReaskWastedSpendHigh",
+      summary: "50% of the spend of invoice went on failed attempts.",
+    }),
+  ],
+  [
+    "the fields of a new version are flagged",
+    {
+      attempts: { "none version=v1 model=a": [90, 90], "none version=v2 model=b": [undefined, 5] },
+      reviews: { "clear version=v1": [90, 90], "needed version=v2": [undefined, 5] },
+      reviewed_fields: {
+        "clear version=v1": [900, 900],
+        "clear version=v2": [undefined, 30],
+        "flagged version=v2": [undefined, 20],
+      },
+    },
+    naming("v2", "b", {
+      alert: "ReaskFlaggedShareRose",
+      summary: "The share of the fields of invoice that need review rose to 40%.",
+    }),
+  ],
+  [
+    "the checks of one version fail",
+    {
+      attempts: { "none version=v1 model=a": [90, 90], "none version=v2 model=b": [undefined, 5] },
+      reviews: { "clear version=v1": [90, 90], "needed version=v2": [undefined, 5] },
+      reviewed_fields: { "clear version=v1": [900, 900], "unchecked version=v2": [undefined, 50] },
+    },
+    naming("v2", "b", {
+      alert: "ReaskChecksFailing",
+      summary: "100% of the reviewed fields of invoice went unchecked.",
+    }),
+  ],
+  [
+    "a tool's repairs are refused",
+    { attempts: { "none purpose=tool": [100, 80], "REFUSAL purpose=tool": [0, 20] } },
+    {
+      alert: "ReaskRefusalOrTruncationSurge",
+      summary: "20% of the attempts of invoice end in REFUSAL.",
+      labels: { enforce_category: "REFUSAL" },
+    },
+  ],
 ];
 
 test.each(FIRING)("one alert fires when %s", (_, traffic, firing) => {
-  expect(promtool(traffic, firing)).toBe("passed");
-  expect(promtool(traffic)).toContain(firing.alert);
+  expect(promtool(series(traffic), firing)).toBe("passed");
+});
+
+test("an alert that is not expected fails these tests", () => {
+  const [, traffic, { alert }] = FIRING[0]!;
+  expect(promtool(series(traffic))).toContain(alert);
+});
+
+test("the command escapes the contract's name for a shell", () => {
+  const name = "Bob's $bill";
+  const firing = {
+    alert: "ReaskFailureRateHigh",
+    summary: `100% of the calls of ${name} fail after every repair.`,
+    labels: { enforce_name: name },
+    contract: String.raw`Bob\'s\ \$bill`,
+  };
+  expect(promtool(series({ calls: { failed: [undefined, 10] } }, name), firing)).toBe("passed");
+});
+
+test("an alert fires though the model that fails most keeps changing", () => {
+  // Each model's bursts come ten minutes apart, so a window holds two of one model's and one of the other's.
+  const bursts = (shift: number): string =>
+    Array.from({ length: 211 }, (_, minute) => Math.max(0, Math.floor((minute - 171 - shift) / 10)) * 1000).join(" ");
+  const input = [
+    ...series({ calls: { "failed version=v1": [undefined, 10] } }),
+    { series: seriesName("attempts", "RUN_ERROR version=v1 model=a"), values: bursts(0) },
+    { series: seriesName("attempts", "RUN_ERROR version=v1 model=b"), values: bursts(5) },
+  ];
+  expect(promtool(input, naming("v1", "a", failing("100%")), naming("v1", "b", failing("100%")))).toBe("passed");
+});
+
+test("a version that has been worse than its contract for over a day raises no alert", () => {
+  const input_series = Object.entries({ "first_try version=v1": 900, "repaired version=v2": 100 }).map(
+    ([key, rate]) => ({
+      series: seriesName("calls", key),
+      values: `0+${rate}x320`,
+    }),
+  );
+  const fell = {
+    alert: "ReaskFirstTryRateFell",
+    summary: "The first-try rate of invoice fell to 0%. Version: v2.",
+    labels: { enforce_version: "v2" },
+  };
+  const alert_rule_test = [...alertsAt("23h", [fell]), ...alertsAt("25h")];
+  const tests = [{ interval: "5m", input_series, alert_rule_test }];
+  expect(promtoolTest({ rule_files, evaluation_interval: "30m", tests })).toBe("passed");
+});
+
+test("the released recording rules keep their names and labels", () => {
+  const rates = (key: string): Rates => ({ [`${key} version=v1`]: [1, 1], [`${key} version=v2`]: [2, 2] });
+  const input_series = series({
+    calls: rates("failed"),
+    attempts: rates("none model=a"),
+    cost: rates("none model=a"),
+    reviews: rates("clear"),
+    reviewed_fields: rates("clear"),
+  });
+  const promql_expr_test = [
+    ["reask:calls:increase15m", ', enforce_outcome="failed"', 45],
+    ["reask:attempts:increase15m", ', enforce_category="none"', 45],
+    ["reask:cost:increase1h", ', enforce_category="none"', 180],
+    ["reask:reviews:increase1h", "", 180],
+    ["reask:reviewed_fields:increase1h", ', enforce_outcome="clear"', 180],
+  ].map(([expr, labels, value]) => ({
+    expr,
+    eval_time: "90m",
+    exp_samples: [{ labels: `${expr}{job="app", enforce_name="invoice"${labels}}`, value }],
+  }));
+  const tests = [{ interval: "1m", input_series, promql_expr_test }];
+  expect(promtoolTest({ rule_files, evaluation_interval: "30m", tests })).toBe("passed");
 });
 
 test("every alert is seen to fire", () => {
@@ -114,6 +326,35 @@ test("every alert is seen to fire", () => {
 
 test.each<[string, Traffic]>([
   ["4% of the calls fail", { calls: { first_try: [96, 96], repaired: [4, 0], failed: [0, 4] } }],
+  [
+    "the loops for a tool's arguments fail",
+    { calls: { "first_try purpose=tool": [100, 0], "failed purpose=tool": [0, 100] } },
+  ],
+  [
+    "a rollout changes nothing",
+    {
+      calls: {
+        "first_try version=v1": [50, 0],
+        "repaired version=v1": [50, 0],
+        "first_try version=v2": [undefined, 50],
+        "repaired version=v2": [undefined, 50],
+      },
+      attempts: {
+        "none version=v1": [90, 0],
+        "REFUSAL version=v1": [10, 0],
+        "none version=v2": [undefined, 90],
+        "REFUSAL version=v2": [undefined, 10],
+      },
+    },
+  ],
+  [
+    "a few requests fail under an alias that no reply has",
+    {
+      calls: { first_try: [100, 98], failed: [0, 2] },
+      attempts: { "none model=large-0806": [100, 98], "RUN_ERROR model=large": [0, 2], "REFUSAL model=large": [0, 2] },
+      cost: { "none model=large-0806": [9, 9], "RUN_ERROR model=large": [0, 1] },
+    },
+  ],
   ["callers abort half of their calls", { calls: { first_try: [100, 50], failed: [0, 0], aborted: [0, 50] } }],
   ["too few calls fail to judge by", { calls: { first_try: [10, 0], failed: [0, 1] } }],
   [
@@ -150,5 +391,5 @@ test.each<[string, Traffic]>([
     { reviews: { needed: [0.1, 0.1] }, reviewed_fields: { unchecked: [0, 9], clear: [9, 0] } },
   ],
 ])("all stay quiet when %s", (_, traffic) => {
-  expect(promtool(traffic)).toBe("passed");
+  expect(promtool(series(traffic))).toBe("passed");
 });

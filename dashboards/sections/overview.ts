@@ -1,0 +1,80 @@
+import { ATTRIBUTE, CALL_ATTRIBUTE as CALL, LABEL, METRIC } from "../../src/telemetry/names.ts";
+import {
+  callCount,
+  calls,
+  failedCalls,
+  firstTryRate,
+  firstTryShare,
+  is,
+  notTool,
+  successRate,
+  successShare,
+  wastedCost,
+  wastedShare,
+} from "../measures.ts";
+import type { Panel } from "../panel.ts";
+
+export const overview: Panel[] = [
+  {
+    title: "Calls",
+    description: "Calls of every outcome. The loop for a tool's arguments is not a call.",
+    chart: "number",
+    metrics: { kind: "sum", of: callCount() },
+    spans: { kind: "count", where: calls },
+  },
+  {
+    title: "Failed calls",
+    description: "Calls in which the loop gave up.",
+    chart: "number",
+    metrics: { kind: "sum", of: callCount(is(LABEL.outcome, "failed")) },
+    spans: { kind: "count", where: failedCalls },
+  },
+  {
+    title: "First-try rate",
+    description: "Finished calls whose first answer was valid.",
+    chart: "number",
+    unit: "share",
+    metrics: firstTryRate,
+    spans: firstTryShare,
+  },
+  {
+    title: "Success rate",
+    description: "Finished calls that returned data, repaired or not.",
+    chart: "number",
+    unit: "share",
+    metrics: successRate,
+    spans: successShare,
+  },
+  {
+    title: "Attempts per call",
+    description: "1 means that nothing was asked twice.",
+    chart: "number",
+    unit: "average",
+    metrics: { kind: "ratio", of: { metric: METRIC.attempts, where: [notTool] }, per: callCount() },
+    spans: { kind: "average", where: calls, attributes: [CALL.attempts] },
+  },
+  {
+    title: "Wasted share of spend",
+    description: "Cost of failed attempts over that of all attempts, steps and reviews.",
+    chart: "number",
+    unit: "share",
+    metrics: { kind: "ratio", of: wastedCost, per: { metric: METRIC.cost } },
+    spanFormula: wastedShare,
+  },
+  {
+    title: "First-try rate by contract",
+    description: "A fall points to a change in the prompt, the model or the inputs.",
+    chart: "lines",
+    unit: "share",
+    metrics: { ...firstTryRate, by: [ATTRIBUTE.name] },
+    spans: { ...firstTryShare, by: [ATTRIBUTE.name] },
+  },
+  {
+    title: "Success rate by contract",
+    description: "What callers see once repairs are done.",
+    chart: "lines",
+    unit: "share",
+    metrics: { ...successRate, by: [ATTRIBUTE.name] },
+    spans: { ...successShare, by: [ATTRIBUTE.name] },
+  },
+];
