@@ -8,6 +8,7 @@ import { costGuard, CostStoreError, redisStore, type RedisStoreOptions } from ".
 import { enforce } from "../../src/index.ts";
 import * as rig from "../instrumentation/telemetry-rig.ts";
 import { Bill, GOOD } from "../support/answers.ts";
+import "../support/guard-network.ts";
 import { PATIENTLY } from "./backends/prometheus.ts";
 import { connectTo, LIBRARIES, type Library, startValkey } from "./backends/valkey.ts";
 

@@ -14,11 +14,13 @@ const PROBE_MS = 250;
 const GRACE_MS = 50;
 
 function evaluate(client: RedisClient, keys: string[], argument: string): unknown {
-  const loose = client as { eval(...args: unknown[]): unknown };
+  const loose = client as Record<"eval" | "sendCommand", (...args: unknown[]) => unknown>;
   const isIoredis = "defineCommand" in client;
-  return isIoredis
-    ? loose.eval(SCRIPT, keys.length, ...keys, argument)
-    : loose.eval(SCRIPT, { keys, arguments: [argument] });
+  if (isIoredis) return loose.eval(SCRIPT, keys.length, ...keys, argument);
+  // A cluster of node-redis 4 does not find the keys of `eval`, and tries one node after another until it gives up.
+  const isCluster4 = "commandsExecutor" in client && "getSlotMaster" in client;
+  if (isCluster4) return loose.sendCommand(keys[0], false, ["EVAL", SCRIPT, `${keys.length}`, ...keys, argument]);
+  return loose.eval(SCRIPT, { keys, arguments: [argument] });
 }
 
 /** `onDown` is called once for each outage. */
