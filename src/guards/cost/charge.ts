@@ -32,7 +32,7 @@ export function chargeFor(tokens: Tokens, model: string | undefined, { prices, p
     tokens,
     usd,
     reasoningUSD: reasoning && usd - cost({ ...tokens, output: output - reasoning, reasoning: 0 }),
-    cacheSavingsUSD: cacheHit && cost({ ...tokens, cacheHit: 0 }) - usd,
+    cacheSavingsUSD: cacheHit && cost({ ...tokens, cacheHit: 0, cachedAudio: 0 }) - usd,
     guessed: exact === undefined,
   };
 }

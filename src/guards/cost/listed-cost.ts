@@ -19,6 +19,9 @@ export function listedCost(tokens: Tokens, model: string, provider?: string): nu
     output_tokens: tokens.output,
     cache_read_tokens: tokens.cacheHit,
     cache_write_tokens: tokens.cacheWrite,
+    cache_write_1h_tokens: tokens.cacheWrite1h,
+    input_audio_tokens: tokens.audioInput,
+    cache_audio_read_tokens: tokens.cachedAudio,
     output_reasoning_tokens: tokens.reasoning,
   };
   for (const [name, providerId] of listingsOf(model, provider)) {

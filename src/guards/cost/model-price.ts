@@ -9,21 +9,38 @@ export interface ModelPrice {
   cachedInput?: number | undefined;
   /** @default input */
   cacheWrite?: number | undefined;
+  /** A write that is kept for an hour. @default cacheWrite */
+  cacheWrite1h?: number | undefined;
+  /** Audio that is not cached. @default input */
+  audioInput?: number | undefined;
   /** @default output */
   reasoning?: number | undefined;
 }
 
-const RATES = { input: FINITE, output: FINITE, cachedInput: FINITE, cacheWrite: FINITE, reasoning: FINITE };
+const RATES = {
+  input: FINITE,
+  output: FINITE,
+  cachedInput: FINITE,
+  cacheWrite: FINITE,
+  cacheWrite1h: FINITE,
+  audioInput: FINITE,
+  reasoning: FINITE,
+};
 
 export function checkPrice(name: string, price: unknown): void {
   checkOptions(name, price, RATES, ["input", "output"]);
 }
 
-export function costAt(price: ModelPrice, { input, output, reasoning, cacheHit, cacheWrite }: Tokens): number {
+export function costAt(price: ModelPrice, tokens: Tokens): number {
+  const { input, output, reasoning, cacheHit, cacheWrite, cacheWrite1h } = tokens;
+  const audio = tokens.audioInput - tokens.cachedAudio;
+  const writePrice = price.cacheWrite ?? price.input;
   const microUSD =
-    (input - cacheHit - cacheWrite) * price.input +
+    (input - cacheHit - cacheWrite - audio) * price.input +
+    audio * (price.audioInput ?? price.input) +
     cacheHit * (price.cachedInput ?? price.input) +
-    cacheWrite * (price.cacheWrite ?? price.input) +
+    (cacheWrite - cacheWrite1h) * writePrice +
+    cacheWrite1h * (price.cacheWrite1h ?? writePrice) +
     (output - reasoning) * price.output +
     reasoning * (price.reasoning ?? price.output);
   return microUSD / 1e6;

@@ -5,7 +5,16 @@ import type { Tokens } from "./tokens.ts";
 /** OpenAI and Azure cache a prompt of this length unasked, and their usage shows it only from the second request on. */
 const AUTOMATIC_CACHE_TOKENS = 1024;
 const OPENAI = /^(?:openai\/)?(?:ft:)?(?:gpt-(?!oss)|chatgpt|codex|o\d)/;
-const NO_TOKENS: Tokens = { input: 0, output: 0, cacheHit: 0, cacheWrite: 0, reasoning: 0 };
+const NO_TOKENS: Tokens = {
+  input: 0,
+  output: 0,
+  cacheHit: 0,
+  cacheWrite: 0,
+  reasoning: 0,
+  cacheWrite1h: 0,
+  audioInput: 0,
+  cachedAudio: 0,
+};
 
 /**
  * `Response.isWholeCheaper` for a reply. OpenAI, Azure and Anthropic cache the response format with the prompt, so a

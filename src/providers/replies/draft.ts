@@ -2,8 +2,8 @@ import { fields, string } from "../../primitives/fields.ts";
 import { finishReasonOf, wasStopped } from "./finish-reason.ts";
 import { answerInReasoning } from "./odd-answers.ts";
 import type { CallPiece, Piece } from "./piece.ts";
-import type { Reply } from "./reply.ts";
-import { readUsage } from "./usage.ts";
+import type { Reply, Usage } from "./reply.ts";
+import { addUsage, readUsage } from "./usage.ts";
 
 /** A reply that is being put together from pieces. */
 export interface Draft {
@@ -11,6 +11,7 @@ export interface Draft {
   /** The latest call under each key. */
   callAt: Map<unknown, DraftCall>;
   usage: Record<string, unknown>;
+  stepUsage?: Usage | undefined;
   text?: string | undefined;
   reasoning?: string | undefined;
   finish?: string | undefined;
@@ -33,6 +34,7 @@ export function addPiece(draft: Draft, piece: Piece): Draft {
   // Anthropic tells the input at the start and the output at the end, with nulls for the rest.
   const counts = fields(piece.usage);
   for (const name in counts) draft.usage[name] = counts[name] ?? draft.usage[name];
+  for (const step of piece.stepUsage ?? []) draft.stepUsage = addUsage(draft.stepUsage, readUsage(step));
   for (const part of piece.calls ?? []) addCall(draft, part);
   return draft;
 }
@@ -58,7 +60,16 @@ export const argumentsOf = (call: DraftCall): string =>
   call.text || (string(call.input) ?? JSON.stringify(call.input) ?? "");
 
 /** The answer is the tool calls' arguments if there are any, else the text. Several calls make a list. */
-export function finishDraft({ calls, text, reasoning, finish, refused, usage: counts, model }: Draft): Reply {
+export function finishDraft({
+  calls,
+  text,
+  reasoning,
+  finish,
+  refused,
+  usage: counts,
+  stepUsage,
+  model,
+}: Draft): Reply {
   const finishReason = refused ? "content-filter" : finish && finishReasonOf(finish);
   const [first] = calls;
   if (first && !refused) {
@@ -69,7 +80,7 @@ export function finishDraft({ calls, text, reasoning, finish, refused, usage: co
   }
   const thought = !first && !text?.trim() && reasoning?.trim();
   const misplaced = thought ? answerInReasoning(thought, finishReason) : undefined;
-  const usage = readUsage(counts);
+  const usage = stepUsage ?? readUsage(counts);
   return {
     text: misplaced ?? text ?? null,
     ...(thought && !misplaced && { onlyReasoning: true }),

@@ -10,6 +10,8 @@ export interface Piece {
   finish?: unknown;
   /** Counts so far, in the vendor's own fields. */
   usage?: unknown;
+  /** The counts of an agent's finished steps. The AI SDK's own total lacks some that the price depends on. */
+  stepUsage?: unknown[];
   model?: unknown;
 }
 

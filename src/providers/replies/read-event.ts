@@ -59,7 +59,7 @@ export function readEvent(event: Fields, commentary: Set<unknown>): Piece | unde
     case "start-step":
       return { newStep: true };
     case "finish-step":
-      return { model: fields(event.response).modelId };
+      return { model: fields(event.response).modelId, stepUsage: [event.usage] };
     case "finish": {
       // ai 6 says "other", with no reason of the vendor's, for a stream that was cut.
       return {

@@ -29,6 +29,7 @@ export function readResponse(r: Fields): Piece | undefined {
       ...readParts(list(step.content)),
       finish: r.stop_reason ?? ((r.finishReason === "other" && r.rawFinishReason) || r.finishReason),
       usage: r.totalUsage ?? r.usage,
+      stepUsage: list(r.steps).map(({ usage }) => usage),
       model: r.model ?? fields(step.response).modelId,
     };
   }

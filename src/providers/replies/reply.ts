@@ -1,10 +1,15 @@
-/** Token counts. The last three are parts of the first two, and an unknown count is absent. */
+/** Token counts. All others are parts of the first two, and an unknown count is absent. */
 export interface Usage {
   inputTokens?: number | undefined;
   outputTokens?: number | undefined;
   cachedInputTokens?: number | undefined;
   cacheWriteTokens?: number | undefined;
   reasoningTokens?: number | undefined;
+  /** The cache writes that are kept for an hour. Like the next two, it is absent where a vendor reports 0. */
+  cacheWrite1hTokens?: number | undefined;
+  audioInputTokens?: number | undefined;
+  /** Part of both `audioInputTokens` and `cachedInputTokens`. */
+  cachedAudioTokens?: number | undefined;
 }
 
 /** How a request asked for JSON: with a schema, in JSON mode, or in its prompt alone. */

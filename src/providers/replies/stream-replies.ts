@@ -39,7 +39,7 @@ async function* assemble(source: Source): AsyncGenerator<ReplyPiece> {
       draft.finish = "interrupted";
       break;
     }
-    if (piece.newStep) draft = createDraft();
+    if (piece.newStep) draft = { ...createDraft(), stepUsage: draft.stepUsage };
     const { calls } = addPiece(draft, piece);
     // Several calls are held back until the end, where they become one list.
     if (calls.length > 1) continue;

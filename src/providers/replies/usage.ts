@@ -1,7 +1,16 @@
-import { fields } from "../../primitives/fields.ts";
+import { fields, list } from "../../primitives/fields.ts";
 import type { Usage } from "./reply.ts";
 
-const KEYS = ["inputTokens", "outputTokens", "cachedInputTokens", "cacheWriteTokens", "reasoningTokens"] as const;
+const KEYS = [
+  "inputTokens",
+  "outputTokens",
+  "cachedInputTokens",
+  "cacheWriteTokens",
+  "reasoningTokens",
+  "cacheWrite1hTokens",
+  "audioInputTokens",
+  "cachedAudioTokens",
+] as const;
 
 /** Adds the counts that are known. What neither side knows stays absent. */
 export function addUsage(a: Usage | undefined, b: Usage | undefined): Usage | undefined {
@@ -17,7 +26,9 @@ export function readUsage(value: unknown): Usage | undefined {
   const output = fields(
     u.outputTokenDetails ?? u.completion_tokens_details ?? u.output_tokens_details ?? u.output_token_details,
   );
-  return usageOf([
+  // The AI SDK keeps the counts that it has no field for only in the vendor's own object.
+  const raw = fields(u.raw ?? u);
+  const usage = usageOf([
     // Bedrock and Anthropic count cached tokens beside the input, and Gemini tool results beside its prompt.
     sum(u.inputTokens, u.cacheReadInputTokens, u.cacheWriteInputTokens) ??
       u.prompt_tokens ??
@@ -55,7 +66,26 @@ export function readUsage(value: unknown): Usage | undefined {
       output.reasoning ??
       u.total_thought_tokens ??
       u.thoughtsTokenCount,
+    u.cacheWrite1hTokens ||
+      fields(raw.cache_creation).ephemeral_1h_input_tokens ||
+      list(raw.cacheDetails).find(({ ttl }) => ttl === "1h")?.inputTokens ||
+      undefined,
+    u.audioInputTokens ||
+      fields(raw.prompt_tokens_details).audio_tokens ||
+      input.audio ||
+      audioIn(raw.promptTokensDetails ?? raw.input_tokens_by_modality),
+    u.cachedAudioTokens || audioIn(raw.cacheTokensDetails ?? raw.cached_tokens_by_modality),
   ]);
+  // xAI counts reasoning beside the output, in OpenAI's fields. Only its total tells the two apart.
+  if (usage?.reasoningTokens && raw.total_tokens === sum(usage.inputTokens, usage.outputTokens, usage.reasoningTokens))
+    usage.outputTokens = sum(usage.outputTokens, usage.reasoningTokens);
+  return usage;
+}
+
+/** Gemini lists its counts by modality. */
+function audioIn(counts: unknown): unknown {
+  const audio = list(counts).find(({ modality }) => modality === "AUDIO" || modality === "audio");
+  return audio?.tokenCount || audio?.tokens || undefined;
 }
 
 /** `counts` are in the order of KEYS. */

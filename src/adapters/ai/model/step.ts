@@ -58,7 +58,7 @@ export function stepOf(received: Received, { params, format, flags, ...facts }: 
   const reply: Reply = {
     text: whole && reopened ? whole.slice(0, -1) : whole,
     finishReason,
-    usage: readUsage(reportedUsage(result.usage)),
+    usage: readUsage({ ...reportedUsage(result.usage), raw: result.usage.raw }),
     model: result.response?.modelId || modelId,
     ...(format && { format }),
     ...(flags.onlyReasoning && flags),
