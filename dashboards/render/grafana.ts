@@ -79,9 +79,9 @@ function queryVariable(name: string, label: string, query: string): grafana.Quer
 
 /** The services of the chosen jobs: a scraped process names its own, and an OTLP job is `[namespace/]service`. */
 function serviceVariable(calls: string): grafana.QueryVariableBuilder {
-  const seen = (metric: string): string => `last_over_time(${metric}{job=~"$job"}[$__range])`;
+  const seen = (metric: string, more = ""): string => `last_over_time(${metric}{job=~"$job"${more}}[$__range])`;
   const fromJob = `label_replace(${seen(calls)}, "service_name", "$1", "job", "(?:[^/]*/)?(.+)")`;
-  const query = `query_result(group by (service_name) (${seen("target_info")} or ${fromJob}))`;
+  const query = `query_result(group by (service_name) (${seen("target_info", ', service_name!=""')} or ${fromJob}))`;
   return queryVariable("service", "Service", query)
     .regex('/service_name="(.+)"/')
     .hide(grafana.VariableHide.HideVariable);

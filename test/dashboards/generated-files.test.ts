@@ -56,6 +56,6 @@ test("no two tiles overlap, and none leaves its grid", () => {
 
 test("Grafana's file declares every variable that it uses, so that it can be provisioned", () => {
   const dashboard = readDashboard("grafana");
-  const used = [...JSON.stringify(dashboard).matchAll(/\$\{?(?!__)(\w+)/g)].map((match) => match[1]);
+  const used = [...JSON.stringify(dashboard).matchAll(/\$\{?(?!__|\d)(\w+)/g)].map((match) => match[1]);
   expect(new Set(used)).toEqual(new Set(dashboard.templating.list.map(({ name }) => name)));
 });

@@ -13,7 +13,7 @@ const queryRules = z.strictObject({
   calculations: z.array(z.strictObject({ op, column }).refine((it) => (it.op === "COUNT") === !it.column)),
   filters: z.array(
     z.union([
-      z.strictObject({ column: z.string(), op: z.literal("exists") }),
+      z.strictObject({ column: z.string(), op: z.enum(["exists", "does-not-exist"]) }),
       z.strictObject({ column: z.string(), op: z.enum(["=", "!="]), value: z.string() }),
     ]),
   ),

@@ -17,7 +17,12 @@ describe("Grafana's TraceQL grammar", () => {
   }
 
   test.each(["${contract:regex}", ".*", String.raw`(invoice|mail\.triage)`])("passes each query for %s", (contract) => {
-    expect(queries.map((query) => errors(query.replace("${contract:regex}", () => contract)))).toEqual([[], []]);
+    expect(queries.map((query) => errors(query.replaceAll(/\$\{\w+:regex\}/g, () => contract)))).toEqual([[], []]);
+  });
+
+  test("finds only the spans of the chosen jobs", () => {
+    const filter = "(resource.service.name =~ `${job:regex}` || resource.service.name =~ `${service:regex}`)";
+    expect(queries).toEqual([expect.stringContaining(filter), expect.stringContaining(filter)]);
   });
 
   test("refuses a broken query", () => {

@@ -1,5 +1,6 @@
 // What each Grafana panel should show for one run of the known workload with reviews, worked out from its script.
 // A row's key is its labels, in the order of the panel's `by`.
+import { AGENT_WORKLOAD } from "../support/agent-workload.ts";
 import { KNOWN_FAILURES } from "../support/known-workload.ts";
 
 export type Rows = Record<string, number>;
@@ -97,4 +98,23 @@ export const RATIOS: Record<string, Rows> = {
   },
   "Calls that need review": { invoice: 4 / 5, ticket: 0 },
   "Unchecked fields": { invoice: 3 / 15, ticket: 0 },
+};
+
+/** The rows above 0 for the agent's workload. Its tool has three loops, which are no calls, and one of them a repair. */
+export const AGENT: Record<string, Rows> = {
+  Calls: { "": AGENT_WORKLOAD.calls },
+  "Failed calls": { "": 2 },
+  "First-try rate": { "": 1 / 4 },
+  "Success rate": { "": 2 / 4 },
+  "Attempts per call": { "": 6 / 4 },
+  "First-try rate by contract": { agent: 1 / 4 },
+  "Success rate by contract": { agent: 2 / 4 },
+  "First-try rate by version": { "agent v2": 1 / 4 },
+  "Wasted share of spend": { "": AGENT_WORKLOAD.wastedUSD / AGENT_WORKLOAD.costUSD },
+  "Failures by contract": { "agent VALIDATION_ERROR": 3, "agent RUN_ERROR": 1, "lookUp VALIDATION_ERROR": 1 },
+  "Failures by model": { "gpt-4o-mini VALIDATION_ERROR": 4, "gpt-4o-mini RUN_ERROR": 1 },
+  "Top failing rules and fields": { "agent too_small tax": 3, "agent server_error": 1, "lookUp too_big order": 1 },
+  // The tool's first arguments came in a step's response, and are paid for there.
+  "Tokens spent on failed attempts": { "gpt-4o-mini input": 3000, "gpt-4o-mini output": 300 },
+  "Cost of failed attempts": { "agent VALIDATION_ERROR": AGENT_WORKLOAD.wastedUSD },
 };

@@ -4,10 +4,12 @@ import { parse } from "yaml";
 import { PANELS } from "../../dashboards/panels.ts";
 import { startTelemetry } from "../../instrumentation/index.ts";
 import { grafanaPanels, readDashboard } from "../dashboards/read-dashboard.ts";
+import { AGENT_WORKLOAD, runAgentWorkload } from "../support/agent-workload.ts";
+import "../support/guard-network.ts";
 import { type KnownCall, runKnownWorkload } from "../support/known-workload.ts";
 import { type Collector, deployed, startCollector } from "./backends/collector.ts";
 import { PATIENTLY, type Prometheus, type Series, startPrometheus } from "./backends/prometheus.ts";
-import { COUNTS, RATIOS, type Rows } from "./prometheus-expected.ts";
+import { AGENT, COUNTS, RATIOS, type Rows } from "./prometheus-expected.ts";
 
 type View = { from: number; to: number; job?: string; contract?: string };
 
@@ -18,8 +20,8 @@ let telemetry: Awaited<ReturnType<typeof startTelemetry>>;
 let collector: Collector;
 let prometheus: Prometheus;
 let firstRun: KnownCall[];
-/** Times of scrapes, in seconds. The first run comes before any, and the second between `idle` and `end`. */
-const at = { start: 0, settled: 0, idle: 0, end: 0 };
+/** Times of scrapes, in seconds. The first run comes before any, the second between `idle` and `end`, and then an agent. */
+const at = { start: 0, settled: 0, idle: 0, end: 0, agent: 0 };
 
 /** Waits for this many more good scrapes of each job, and returns a time by which they are stored. */
 async function scrapes(count: number): Promise<number> {
@@ -61,9 +63,16 @@ beforeAll(async () => {
     ],
   });
   at.settled = await scrapes(4);
-  at.idle = await scrapes(20);
+  at.idle = await scrapes(8);
+  await scrapes(2);
   await run(2);
-  at.end = await scrapes(20);
+  at.end = await scrapes(8);
+  await scrapes(2);
+  await runAgentWorkload({ name: "agent" });
+  await telemetry.flush();
+  const agentCalls = () => collector.total("enforce_calls_total", 'enforce_name="agent"');
+  await vi.waitUntil(async () => (await agentCalls()) === AGENT_WORKLOAD.calls, PATIENTLY);
+  at.agent = await scrapes(4);
 });
 
 afterAll(async () => {
@@ -78,6 +87,7 @@ async function show(title: string, { from, to, job = "direct", contract = ".*" }
   const window = `${Math.round((to - from) * 1000)}ms`;
   const query = expr
     .replaceAll(/\$__(range|interval)/g, window)
+    .replaceAll("$resolution", "100ms")
     .replaceAll("$job", job)
     .replaceAll("$contract", contract);
   const { result } = instant
@@ -89,14 +99,10 @@ async function show(title: string, { from, to, job = "direct", contract = ".*" }
   return Object.fromEntries(result.map((row: Series) => [keyOf(row.metric), Number((row.value ?? row.values[0])[1])]));
 }
 
-function near(rows: Rows, times: number, tolerance: number): object {
-  const within = (value: number) =>
-    expect.toSatisfy((actual) => Math.abs(actual - value) <= value * tolerance, `${value}`);
+function near(rows: Rows, times = 1): object {
+  const within = (value: number) => expect.toSatisfy((actual) => Math.abs(actual - value) <= value * 1e-9, `${value}`);
   return Object.fromEntries(Object.entries(rows).map(([key, value]) => [key, within(value * times)]));
 }
-
-// `increase` stretches its samples to the window's edges: by 2.2 intervals at most, in 39 or more.
-const EXTRAPOLATION = 0.06;
 
 test("every PromQL query of the dashboard is checked here", () => {
   const titles: string[] = panels.flatMap(({ title, targets }) => targets.map(() => title));
@@ -112,15 +118,26 @@ describe.each(CASES)("%s, from the job %s", (title, job, rows) => {
   const times = (runs: number): number => (title in COUNTS ? runs : 1);
 
   test("is exact for series that were born with their counts", async () => {
-    expect(await show(title, { from: at.start, to: at.idle, job })).toEqual(near(rows, 1, 1e-9));
+    expect(await show(title, { from: at.start, to: at.idle, job })).toEqual(near(rows));
   });
 
   test("adds what they gained since", async () => {
-    expect(await show(title, { from: at.start, to: at.end, job })).toEqual(near(rows, times(2), EXTRAPOLATION));
+    expect(await show(title, { from: at.start, to: at.end, job })).toEqual(near(rows, times(2)));
   });
 
   test("leaves out what came before the time range", async () => {
-    expect(await show(title, { from: at.settled, to: at.end, job })).toEqual(near(rows, 1, EXTRAPOLATION));
+    expect(await show(title, { from: at.settled, to: at.end, job })).toEqual(near(rows));
+  });
+});
+
+describe.each(JOBS)("an agent with three tool steps and a repaired tool call, from the job %s", (job) => {
+  test.each(Object.entries(AGENT))("%s", async (title, rows) => {
+    const shown = Object.entries(await show(title, { from: at.end, to: at.agent, job }));
+    expect(Object.fromEntries(shown.filter(([, value]) => value > 0))).toEqual(near(rows));
+  });
+
+  test("has a latency for its calls and none for its tool", async () => {
+    expect(Object.keys(await show(LATENCIES[0]!, { from: at.end, to: at.agent, job }))).toEqual(["agent"]);
   });
 });
 
@@ -181,11 +198,11 @@ test("a time without calls shows counts of 0 and no rate or latency, and never N
 
 test("the variables list jobs and contracts, and narrow every panel", async () => {
   const lists: Record<string, string[]> = {};
-  for (const { name, query } of readDashboard("grafana").templating.list.filter(({ type }) => type === "query")) {
+  for (const { name, query } of readDashboard("grafana").templating.list.filter(({ allValue }) => allValue)) {
     const [, selector, label] = /^label_values\((.+), (\w+)\)$/.exec(query.replace("$job", "direct"))!;
     lists[name] = await prometheus.api(`label/${label}/values`, { "match[]": selector! });
   }
-  expect(lists).toEqual({ job: ["collector", "direct"], contract: ["invoice", "ticket"] });
+  expect(lists).toEqual({ job: ["collector", "direct"], contract: ["agent", "invoice", "lookUp", "ticket"] });
 
   const view = { from: at.start, to: at.idle };
   expect(await show("Calls", { ...view, job: ".*", contract: "ticket" })).toEqual({ "": 10 });
@@ -193,4 +210,15 @@ test("the variables list jobs and contracts, and narrow every panel", async () =
     expect(await show(title, { ...view, contract: "absent" }), title).toEqual({});
     expect(await show(title, { ...view, job: "absent" }), title).toEqual({});
   }
+});
+
+test.each(JOBS)("the Traces row gets the service of the job %s", async (job) => {
+  const { query, regex } = readDashboard("grafana").templating.list.find(({ name }) => name === "service");
+  const expression = /^query_result\((.+)\)$/.exec(query)![1]!.replaceAll("$job", job).replaceAll("$__range", "1h");
+  const { result } = await prometheus.api("query", { query: expression });
+  // As Grafana writes each row before it applies the variable's pattern.
+  const rows = result.map(({ metric }: Series) => `{service_name="${metric["service_name"]}"} 1 0`);
+  expect(rows.map((row: string) => new RegExp(regex.slice(1, -1)).exec(row)?.[1]).toSorted()).toEqual(
+    job === "direct" ? ["collector", "direct"] : ["collector"],
+  );
 });
