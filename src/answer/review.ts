@@ -59,7 +59,7 @@ export interface Calibration {
 }
 
 export interface ReviewOptions<Model> {
-  /** A second model, which gives its own answer to compare with. @default none: the model that answered checks itself */
+  /** A second model, which gives its own answer to compare with. @default the model that answered */
   model?: Model | undefined;
   /** What to review, such as `"lines.*.price"`. An object or a list covers all that is in it. @default everything */
   paths?: readonly string[] | undefined;

@@ -7,6 +7,7 @@ import type { Model } from "../request/model.ts";
 import { contractOf } from "../review/calibration.ts";
 import { type ReviewPlan, secondModelOf } from "../review/review-plan.ts";
 import { type ReviewModels, runReview, type Subject } from "../review/run-review.ts";
+import { promptFor } from "../schema/describe/prompt.ts";
 import type { Path } from "../schema/issue.ts";
 import { isWithin, valueAt } from "../schema/json-value.ts";
 import type { CallTrace } from "../telemetry/tracing.ts";
@@ -98,7 +99,11 @@ function modelsFor<T>(
   const asAttempt = (model: Model<AttemptRequest>): Model => ({
     id: model.id,
     async send(request, ...rest) {
-      const attempt = { ...request, number: attempts + 1, fixes: [...request.messages], prompt };
+      const { messages, replacesFormat, schema } = request;
+      // A `run` may show its model the schema only through the prompt.
+      const isReversed = replacesFormat && messages.length === 0;
+      const shown = isReversed ? (): string => promptFor(schema, options.promptSuffix) : prompt;
+      const attempt = { ...request, number: attempts + 1, fixes: [...messages], prompt: shown };
       return withPrefill(await model.send(attempt, ...rest), options.prefill);
     },
   });

@@ -50,6 +50,9 @@ export function describeSchema(
     if (format?.form?.decoder?.reshapes) system = system?.replace(promptFor(schema), () => promptFor(sent));
     if (isOnlyInPrompt && !system?.includes(promptFor(sent))) system = joined(system, promptFor(sent));
   }
+  // Nothing else would tell the model that it is to answer the same question in another form.
+  if (replacesFormat && messages.length === 0 && !(format?.dialect && seesSchema))
+    return { system: { given, sent: system }, reminder: promptFor(sent) };
   const isNeeded = isOnlyInPrompt || (messages.length > 0 && !replacesFormat && !seesSchema);
   // Beside the caller's own format instructions, the type of a part would read as a contradiction. The repair names its keys.
   const isTold = (): boolean =>

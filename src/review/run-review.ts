@@ -16,7 +16,7 @@ import { checkValues } from "./check-values.ts";
 import { assess } from "./confidence.ts";
 import { type Field, listFields, pathKey, plainData } from "./list-fields.ts";
 import type { ReviewPlan } from "./review-plan.ts";
-import { compareAnswer, type Comparison } from "./second-answer.ts";
+import { compareAnswer, type Comparison, reversedRequest } from "./second-answer.ts";
 import { probabilitiesOf } from "./token-probabilities.ts";
 
 /** What is reviewed. Its paths are those of the data, without the request's wrapper. */
@@ -141,16 +141,15 @@ async function reviewFields(
     };
   const models = fields.length > 0 ? context.models?.() : undefined;
   const answer = { data, given: subject.given };
-  const compare = async (second: Model): Promise<Comparison> =>
-    compareAnswer(
-      await asker(second)({ schema: schema.jsonSchema, isPartial: true, messages: [] }),
-      answer,
-      fields,
-      context,
-    );
+  const compare = async ({ own, second }: ReviewModels): Promise<Comparison | undefined> => {
+    const request = second ? { schema: schema.jsonSchema } : reversedRequest(schema.jsonSchema);
+    if (!request) return undefined;
+    const ask = second ? asker(second) : asker(own, previous);
+    return compareAnswer(await ask({ ...request, isPartial: true, messages: [] }), answer, fields, context);
+  };
   const [verdicts, comparison] = await Promise.all([
     models && checkValues(asker(models.own, previous), answer, fields, context),
-    models?.second && compare(models.second),
+    models && compare(models),
   ]);
   const { opinions, extras = [] } = comparison ?? {};
 
@@ -161,7 +160,7 @@ async function reviewFields(
   const reviewed = fields.map((field): ReviewedField => {
     const { path } = field;
     const verdict = verdicts?.get(field);
-    const opinion = opinions?.get(field) ?? verdict?.opinion;
+    const differing = [opinions?.get(field), verdict?.opinion].find((opinion) => opinion?.agrees === false);
     const signals = {
       breaksRule: breaksRule(path),
       isRepaired: isRepaired(path),
@@ -171,15 +170,16 @@ async function reviewFields(
           ? undefined
           : (probabilityOf(path, field.value) ?? probabilityOf(path, valueAt(subject.given, path))),
       verdict: verdict?.isRight,
-      disagrees: opinion?.agrees === false,
-      lacksOpinion: opinions?.has(field) === false,
+      disagrees: differing !== undefined,
+      // The model's own second answer is cut off or invalid as often as its first, and the check stands without it.
+      lacksOpinion: models?.second !== undefined && opinions?.has(field) === false,
     };
     const found = field.kind === "value" ? evidence.get(pathKey(path)) : undefined;
     return {
       path,
       ...assess(signals, threshold),
       ...(found && { evidence: { start: found.start, end: found.end } }),
-      ...(opinion && !opinion.agrees && { alternative: opinion.value ?? null }),
+      ...(differing && { alternative: differing.value ?? null }),
     };
   });
   for (const pattern of unknown)

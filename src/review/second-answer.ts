@@ -1,10 +1,14 @@
 import { readAnswer } from "../answer/read-answer.ts";
+import { cached } from "../primitives/cached.ts";
+import type { Fields } from "../primitives/fields.ts";
 import { isContainer, isRecord } from "../primitives/value-kind.ts";
 import { readCut } from "../repair/continuation/cut-answer.ts";
 import { hasValue, looselyEqual } from "../repair/loose-equality.ts";
 import { Deadline } from "../request/deadline.ts";
-import type { Response } from "../request/model.ts";
+import type { Request, Response } from "../request/model.ts";
+import type { JsonSchema } from "../schema/compiled-schema.ts";
 import type { Path } from "../schema/issue.ts";
+import { mapSubschemas } from "../schema/json-schema/map-subschemas.ts";
 import { isPlainListAt } from "../schema/json-schema/schema-at.ts";
 import { valueAt } from "../schema/json-value.ts";
 import { type Answer, type Field, pathKey, plainData } from "./list-fields.ts";
@@ -22,6 +26,33 @@ export interface Comparison {
   opinions: Map<Field, Opinion>;
   /** The keys that only the second answer has, with its values. */
   extras: { path: Path; value: unknown }[];
+}
+
+/** Longer than nearly any name or address. */
+const PROSE_CHARS = 200;
+
+const reversedSchemas = new WeakMap<object, JsonSchema>();
+
+/**
+ * For a second answer by the model that gave the first. Asked as before, it would repeat its mistakes, so it writes the
+ * keys in reverse order. Undefined where that changes nothing.
+ */
+export function reversedRequest(
+  schema: JsonSchema | undefined,
+): Pick<Request, "schema" | "replacesFormat"> | undefined {
+  if (typeof schema !== "object") return undefined;
+  const changed = cached(reversedSchemas, schema, () => {
+    const result = reversed(schema);
+    return JSON.stringify(result) === JSON.stringify(schema) ? schema : result;
+  });
+  return changed === schema ? undefined : { schema: changed, replacesFormat: true };
+}
+
+function reversed(schema: Fields): Fields {
+  const copy = { ...mapSubschemas(schema, reversed) };
+  if (isRecord(copy.properties)) copy.properties = Object.fromEntries(Object.entries(copy.properties).reverse());
+  if (Array.isArray(copy.required)) copy.required = copy.required.toReversed();
+  return copy;
 }
 
 /** Compares with a response that is a whole answer, or the beginning of one. */
@@ -63,10 +94,16 @@ export async function compareAnswer(
     const isComparable = (): boolean =>
       value !== undefined && (field.kind === "list" ? !isCut : looselyEqual(valueAt(given, field.path), field.value));
     if (!isValid && !isComparable()) continue;
-    const agrees = field.kind === "list" ? !longerLists.has(key) : isSame(field.value, value);
+    const agrees =
+      field.kind === "list" ? !longerLists.has(key) : isSame(field.value, value) || areProse(field.value, value);
     comparison.opinions.set(field, { agrees, value });
   }
   return comparison;
+}
+
+/** Two summaries differ however right they are. The check still judges such a value. */
+function areProse(...values: unknown[]): boolean {
+  return values.every((value) => typeof value === "string" && value.length > PROSE_CHARS);
 }
 
 /** Under the time-out, since the schema may hold the user's own code. */

@@ -135,8 +135,8 @@ it("prints the review's figures, and tries another threshold without asking agai
   const { stdout } = await evaluate("cases.jsonl --review --out out.jsonl");
   expect(stdout).toContain("flagged 1 of 2 wrong values (50.0%) and 1 of 1 missing value (100.0%).");
   expect(stdout).toContain("also flagged 1 of 8 right values (12.5%) and 0 of 4 rightly empty keys");
-  expect(stdout).toContain("1.0 times the tokens");
-  expect(stdout).toMatch(/^0\.\d{3} +0\.0% +27\.3%$/m);
+  expect(stdout).toContain("2.0 times the tokens");
+  expect(stdout).toMatch(/^0\.\d{3,} +0\.0% +27\.3%$/m);
   const asked = bodies().length;
   const again = await evaluate("cases.jsonl --review-threshold 0 --out out.jsonl --json");
   expect([JSON.parse(again.stdout).review.wrong, bodies().length]).toEqual([{ flagged: 0, of: 2 }, asked]);
@@ -216,4 +216,12 @@ it("says where a resumed file was reviewed and this run is not, or was flagged b
   expect(stderr).toContain(
     "The figures use the threshold 0.99. In the file, an earlier one's flags stay on 5 results.",
   );
+});
+
+it("shows the reversed type where no response format does", async () => {
+  const { endpoint, bodies } = await model(() => '{"vendor": "a", "total": 1}');
+  const { reask } = workspace({ "invoice.schema.json": JSON.stringify(SCHEMA), "in.jsonl": jsonLines(["Order"]) });
+  await reask(`run in.jsonl --review --schema invoice.schema.json ${endpoint} --no-trace`);
+  const asked = bodies().map(({ messages }) => messages.at(-1).content);
+  expect(asked).toContainEqual(expect.stringMatching(/^Reply with JSON only.*"total".*"vendor"/s));
 });

@@ -30,7 +30,7 @@ it("counts what the review flagged among wrong, missing and right values", async
     missing: { flagged: 1, of: 1 },
     right: { flagged: 1, of: 8 },
     empty: { flagged: 0, of: 4 },
-    tokenMultiple: 1.5,
+    tokenMultiple: 3,
   });
   expect(review?.auroc?.value).toBeGreaterThan(0.5);
   expect(review?.curve[0]).toMatchObject({ reviewed: 0, error: 3 / 11 });

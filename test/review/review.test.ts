@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { enforce, grounded } from "../../src/index.ts";
 import { errorOf, successOf } from "../support/answers.ts";
-import { verdicts } from "../support/checking.ts";
+import { isCheck, verdicts } from "../support/checking.ts";
 
 const json = JSON.stringify;
 const Line = z.object({ name: z.string(), price: z.number().min(0) });
@@ -13,11 +13,11 @@ const ORDER = { shop: "Ironside", lines: [BOLT, NUT], total: 4 };
 const SOURCE = "Ironside\nBolt 1.50\nNut 2.50\nTotal 4.00\nCash 10.00";
 const PATHS = ["shop", "lines", "lines.0.name", "lines.0.price", "lines.1.name", "lines.1.price", "total", "note"];
 
-/** Gives `answers` in turn, and checks by `isRight`. */
+/** Gives `answers` in turn, checks by `isRight`, and repeats its last answer for a review. */
 function model(answers: unknown[], isRight?: (question: string) => boolean, found?: string[]) {
   const checks: any[] = [];
   const run = (attempt) => {
-    if (!attempt.purpose) return json(answers[attempt.number - 1] ?? answers.at(-1));
+    if (!isCheck(attempt.jsonSchema)) return json(answers[attempt.number - 1] ?? answers.at(-1));
     checks.push(attempt);
     return verdicts(attempt.jsonSchema, attempt.fixes.at(-1).content, isRight, found);
   };
@@ -33,7 +33,7 @@ const reviewOf = async (schema, run, options = {}) =>
 const against = (own: unknown, other: unknown, schema: any = Order) =>
   reviewOf(schema, model([own]), { review: { model: () => (typeof other === "string" ? other : json(other)) } });
 
-it("has an entry for each value, each list and each key left empty, for one more request", async () => {
+it("has an entry for each value, each list and each key left empty", async () => {
   const run = model([ORDER]);
   const result = successOf(await enforce(Order, run, { review: true }));
   expect(result.review.fields.map(({ path }) => path.join("."))).toEqual(PATHS);
@@ -67,6 +67,55 @@ it("names a repaired value and a rule's warning, which needs review at any thres
   expect(review.fields.filter(({ reasons }) => reasons.includes("repaired"))).toMatchObject([
     { path: ["lines", 1, "price"] },
   ]);
+});
+
+describe("with no second model", () => {
+  const answeringAgain = (again: () => string, first: unknown = ORDER) => {
+    const [own, asked] = [model([first]), [] as any[]];
+    const run = (attempt) =>
+      attempt.purpose && !isCheck(attempt.jsonSchema) ? (asked.push(attempt), again()) : own(attempt);
+    return Object.assign(run, { asked });
+  };
+
+  it("the model answers again with the keys in reverse order, and another value is the alternative", async () => {
+    const run = answeringAgain(() => json({ total: 10, lines: [BOLT, NUT], shop: "Ironside" }));
+    const review = await reviewOf(Order, run);
+    expect([flagged(review), review.fields.flatMap(({ alternative }) => alternative ?? [])]).toEqual([
+      { total: "disagreed" },
+      [10],
+    ]);
+    const [{ jsonSchema, prompt, fixes }] = run.asked;
+    expect(Object.keys(jsonSchema.properties)).toEqual(["note", "total", "lines", "shop"]);
+    expect(Object.keys(jsonSchema.properties.lines.items.properties)).toEqual(["price", "name"]);
+    expect([run.asked.length, fixes, prompt]).toEqual([
+      1,
+      [],
+      expect.stringMatching(/note.*total.*price.*name.*shop/s),
+    ]);
+  });
+
+  it("is not asked again where the order cannot change", async () => {
+    const run = answeringAgain(() => "", { total: 4 });
+    await reviewOf(z.object({ total: z.number() }), run);
+    expect(run.asked).toEqual([]);
+  });
+
+  it("the check stands where that answer fails", async () => {
+    const run = answeringAgain(() => expect.unreachable());
+    expect([flagged(await reviewOf(Order, run)), run.asked.length]).toEqual([{}, 1]);
+  });
+
+  it("a summary in other words is no disagreement", async () => {
+    const noted = (word: string) => ({ ...ORDER, note: `${word} `.repeat(60) });
+    expect(
+      flagged(
+        await reviewOf(
+          Order,
+          answeringAgain(() => json(noted("paid")), noted("settled")),
+        ),
+      ),
+    ).toEqual({});
+  });
 });
 
 describe("a second model", () => {
@@ -131,7 +180,7 @@ describe("log-probabilities", () => {
   });
   const Pair = z.object({ a: z.number(), b: z.number() });
   const confidences = async (answer, check?) => {
-    const run = (attempt) => (attempt.purpose ? (check ?? verdicts(attempt.jsonSchema)) : answer);
+    const run = ({ jsonSchema }) => (isCheck(jsonSchema) ? (check ?? verdicts(jsonSchema)) : answer);
     return (await reviewOf(Pair, run)).fields.map(({ confidence }) => confidence);
   };
 
@@ -206,8 +255,8 @@ it("counts in the cost, and keeps the answer where the budget refuses it", async
   const budgetFor = (left: number) => ({
     reserve: () => (left-- > 0 ? { settle: () => 0.25, release() {} } : Promise.reject(new Error("spent"))),
   });
-  const paid = successOf(await enforce(Order, model([ORDER]), { review: true, budget: budgetFor(2) }));
-  expect([paid.costUSD, paid.review.costUSD]).toEqual([0.5, 0.25]);
+  const paid = successOf(await enforce(Order, model([ORDER]), { review: true, budget: budgetFor(3) }));
+  expect([paid.costUSD, paid.review.costUSD]).toEqual([0.75, 0.5]);
   const refused = successOf(await enforce(Order, model([ORDER]), { review: true, budget: budgetFor(1) }));
   expect([refused.data, refused.costUSD, flagged(refused.review).total]).toEqual([ORDER, 0.25, "unchecked"]);
 });
@@ -232,9 +281,9 @@ describe("an answer of thousands of values", () => {
     expect(Math.max(...run.checks.map(({ fixes }) => json(fixes).length))).toBeLessThan(7000);
   });
 
-  it("costs one request where the check is no use", async () => {
+  it("costs one check where the check is no use", async () => {
     let checks = 0;
-    await reviewOf(Order, ({ purpose }) => (purpose ? `No ${checks++}` : json({ ...ORDER, lines })));
+    await reviewOf(Order, ({ jsonSchema }) => (isCheck(jsonSchema) ? `No ${checks++}` : json({ ...ORDER, lines })));
     expect(checks).toBe(1);
   });
 });
@@ -253,7 +302,7 @@ describe("a call that gives up", () => {
     const options = { review: true, invariants: [grounded(SOURCE)] };
     for (const total of [77, "much"]) {
       const { partial, review } = errorOf(await enforce(Order, model([{ ...ORDER, total }]), options));
-      expect([partial!.missing, flagged(review)]).toEqual([[["total"]], { total: "rule" }]);
+      expect([partial!.missing, flagged(review)]).toEqual([[["total"]], { total: "rule,disagreed" }]);
     }
   });
 
@@ -360,7 +409,7 @@ describe("a second answer of another shape", () => {
 
 describe("a check that strays from its form", () => {
   const checkedBy = (schema, data, reply, options = {}) =>
-    reviewOf(schema, ({ purpose }) => json(purpose ? reply : data), options);
+    reviewOf(schema, ({ jsonSchema }) => json(isCheck(jsonSchema) ? reply : data), options);
 
   it.each([
     [[{ words: "a@b.c", key: "email" }], "customer.email"],

@@ -105,7 +105,7 @@ it("counts the fields of a failed check as unchecked, and gives no measure of qu
     "enforce.review.outcome": "needed",
     "enforce.review.flagged": 0,
     "enforce.review.unchecked": 3,
-    "enforce.review.failed_requests": 1,
+    "enforce.review.failed_requests": 2,
     "enforce.review.summary": "3 of 3 fields unchecked",
   });
   expect(Object.keys(attributes).filter((key) => /share|confidence|reasons/.test(key))).toEqual([]);

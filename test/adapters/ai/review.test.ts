@@ -86,7 +86,7 @@ describe.each(Object.entries(ENTRIES))("%s", (_, call) => {
       const [data, review] = await call(model, { review: true });
       expect([data, review.needed]).toEqual([invoice, false]);
       expect(requests.map(({ body }) => [body.logprobs, body.response_format.type])).toEqual(
-        [true, undefined, undefined].map((each) => [each, "json_schema"]),
+        [true, undefined, undefined, undefined].map((each) => [each, "json_schema"]),
       );
     },
   );
@@ -129,7 +129,7 @@ test("a list's paths are those of the data, without ai's wrapper", async () => {
 test("a token limit that was meant for the answer does not cut the check off", async () => {
   const { model, requests } = await serve(script);
   await ENTRIES.generateObject(model, { review: true, maxOutputTokens: 40 });
-  expect(requests.map(({ body }) => body.max_tokens > 200)).toEqual([false, true]);
+  expect(requests.map(({ body }) => body.max_tokens > 200).toSorted()).toEqual([false, false, true]);
 });
 
 test("log-probabilities count, and neither they nor a review's values are in the metadata that ai's telemetry records", async () => {
@@ -152,7 +152,9 @@ test("log-probabilities are asked for in each provider's way, and not of a model
   const providerOptions = { openai: { user: "u1" } };
   for (const model of [openai.responses("gpt-4o-mini"), createAzure(settings).responses("mine"), openai.chat("o3")])
     await ENTRIES.generateObject(model, { review: true, providerOptions });
-  const answers = requests.map(({ body }) => body).filter((body) => !isCheck(schemaIn(body)));
+  const answers = requests
+    .map(({ body }) => body)
+    .filter((body) => Object.keys(schemaIn(body).properties)[0] === "vendor");
   expect(answers.map((body) => [body.top_logprobs, body.user])).toEqual([
     [5, "u1"],
     [5, "u1"],
