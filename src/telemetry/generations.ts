@@ -118,11 +118,12 @@ export function generationOf(ending: EndingSpan, request: TracedRequest, fallbac
  * same, and a kind of its own would go unpriced for models whose price list lacks it.
  */
 function usageDetailsOf(usage: Usage): Record<string, number> {
-  const { inputTokens, outputTokens, cachedInputTokens = 0, cacheWriteTokens = 0 } = usage;
+  const { inputTokens, outputTokens, cachedInputTokens = 0, cacheWriteTokens = 0, cacheWrite1hTokens = 0 } = usage;
   return {
     ...(inputTokens !== undefined && { input: Math.max(0, inputTokens - cachedInputTokens - cacheWriteTokens) }),
     ...(cachedInputTokens > 0 && { input_cache_read: cachedInputTokens }),
-    ...(cacheWriteTokens > 0 && { input_cache_creation: cacheWriteTokens }),
+    ...(cacheWriteTokens > cacheWrite1hTokens && { input_cache_creation: cacheWriteTokens - cacheWrite1hTokens }),
+    ...(cacheWrite1hTokens > 0 && { input_cache_creation_1h: cacheWrite1hTokens }),
     ...(outputTokens !== undefined && { output: outputTokens }),
   };
 }

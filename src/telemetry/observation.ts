@@ -46,6 +46,7 @@ export function observationOf({ attributes, reason, input, last }: EndingSpan): 
 function metadataOf(attributes: Attributes): Observation["metadata"] {
   const own = Object.entries(attributes).filter(([key]) => OWN_PREFIX.test(key) && !SHOWN_ELSEWHERE.test(key));
   const metadata = Object.fromEntries(own.map(([key, value]) => [key.replace(OWN_PREFIX, ""), value]));
+  if (typeof metadata.duration_ms === "number") metadata.duration_ms = Math.round(metadata.duration_ms);
   const number = attributes[ATTEMPT_ATTRIBUTE.number];
   // A filter on metadata cannot ask for a number above 1.
   if (number) metadata.turn = number === 1 ? "first" : "retry";

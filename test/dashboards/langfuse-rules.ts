@@ -15,7 +15,7 @@ const filter = z.discriminatedUnion("type", [
     type: z.literal("stringObject"),
     column: z.literal("metadata"),
     key: z.string(),
-    operator: z.enum(["=", "contains"]),
+    operator: z.enum(["=", "contains", "does not contain"]),
     value: z.string(),
   }),
   // The importer prunes options of `name` to known trace names, so only `level` may be filtered this way.

@@ -7,13 +7,14 @@ import { join, resolve } from "node:path";
 import { build } from "esbuild";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { expectRepair, RIGHT, vendorsAt, WRONG } from "../examples/expect-example.ts";
+import { httpBackend } from "../instrumentation/telemetry-rig.ts";
 import { runProgram } from "../support/run-program.ts";
 import { launchChromium } from "./report-browser.ts";
 
 const NO_REPORTING = { MASTRA_TELEMETRY_DISABLED: "1", MASTRA_OFFLINE: "1", LANGSMITH_TRACING: "false" };
 const INSTALLED = {
-  node_modules: ["ai", "zod", "@ai-sdk/openai", "@types/node"],
-  "test/e2e/node_modules": ["@ai-sdk/react", "@langchain", "@mastra", "@types/react", "react", "react-dom"],
+  node_modules: ["ai", "zod", "@ai-sdk/openai", "@types/node", "@langfuse", "@opentelemetry"],
+  "test/e2e/node_modules": ["@ai-sdk/react", "@langchain", "@mastra", "@sentry", "@types/react", "react", "react-dom"],
 };
 
 let project: string;
@@ -46,6 +47,33 @@ it("compiles them", async () => {
 
 it.each(["langchain", "mastra"])("%s repairs a wrong total", (name) =>
   expectRepair(`frameworks/${name}`, project, NO_REPORTING),
+);
+
+it.each(["sentry", "own-sdk"])(
+  "beside %s, Langfuse gets the tree, the reason and each request's usage",
+  async (name) => {
+    const [langfuse, other] = [await httpBackend(), await httpBackend()];
+    await expectRepair(`frameworks/${name}`, project, {
+      LANGFUSE_BASE_URL: langfuse.url,
+      LANGFUSE_PUBLIC_KEY: "pk",
+      LANGFUSE_SECRET_KEY: "sk",
+      SENTRY_DSN: `${other.url.replace("//", "//key@")}/1`,
+      OTEL_EXPORTER_OTLP_ENDPOINT: other.url,
+      NODE_OPTIONS: `--require ${resolve("test/support/loopback-only.cjs")}`,
+    });
+    const nameOf = (id?: string) => langfuse.spans.find(({ spanId }) => spanId === id)?.name;
+    expect(langfuse.spans.map((span) => [span.name, nameOf(span.parentSpanId)])).toEqual([
+      ["model call", "attempt INVARIANT_ERROR"],
+      ["attempt INVARIANT_ERROR", "enforce invoice"],
+      ["model call", "attempt OK"],
+      ["attempt OK", "enforce invoice"],
+      ["enforce invoice", undefined],
+    ]);
+    expect(langfuse.spans[0].attributes).toHaveProperty(["langfuse.observation.usage_details"]);
+    expect(langfuse.spans[1].attributes["langfuse.observation.status_message"]).toMatch(/^subtotal \+ tax is/);
+    expect(langfuse.spans[4].attributes["langfuse.internal.is_app_root"]).toBe(true);
+    expect(other.spans).toHaveLength(name === "sentry" ? 0 : 5);
+  },
 );
 
 async function serveApp(env: object): Promise<string> {

@@ -6,12 +6,13 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { generateObject } from "../../src/adapters/ai/index.ts";
 import { startModelServer } from "../../src/testing/index.ts";
 import * as rig from "../instrumentation/telemetry-rig.ts";
+import { AGENT_WORKLOAD, runAgentWorkload } from "../support/agent-workload.ts";
 import { addsUp, BAD, Bill, GOOD } from "../support/answers.ts";
 import { startCollector } from "./backends/collector.ts";
 import { startJaeger } from "./backends/jaeger.ts";
-import { expectMainJob, runMainJob } from "./backends/main-job.ts";
+import { expectMainJob, runMainJob, spanCount } from "./backends/main-job.ts";
 import { PATIENTLY } from "./backends/prometheus.ts";
-import { childrenOf, type StoredSpan } from "./backends/stored-span.ts";
+import { callTotals, childrenOf, type StoredSpan } from "./backends/stored-span.ts";
 
 let jaeger: Awaited<ReturnType<typeof startJaeger>>;
 beforeAll(async () => void (jaeger = await startJaeger()));
@@ -29,7 +30,7 @@ const stored = (service: string, count: number): Promise<StoredSpan[]> =>
 test("the main job goes through the Collector into Jaeger whole, and Jaeger's search finds its failures", async () => {
   const collector = await collectorToJaeger();
   const { stderr, written } = await runMainJob(rig.temporaryFolder(), { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url });
-  const spans = await stored("invoices", written.length);
+  const spans = await stored("invoices", spanCount(written));
 
   expect(stderr).not.toContain("REASK_");
   expectMainJob(spans, written);
@@ -87,6 +88,18 @@ test.each(["grpc", "http/json"] as const)(
     expect(warnings).toEqual([]);
   },
 );
+
+test("the known workload has its calls, tokens and cost in Jaeger, with one trace for each call", async () => {
+  const { shutdown } = await rig.start({ serviceName: "agent", otlp: { url: jaeger.url } });
+  await runAgentWorkload().finally(shutdown);
+
+  const { calls, inputTokens, outputTokens, costUSD } = AGENT_WORKLOAD;
+  await vi.waitFor(async () => {
+    const spans = await jaeger.search("agent");
+    expect(callTotals(spans)).toEqual({ calls, inputTokens, outputTokens, costUSD: expect.closeTo(costUSD, 9) });
+    expect(new Set(spans.map(({ traceId }) => traceId)).size).toBe(calls);
+  }, PATIENTLY);
+});
 
 test("Jaeger by itself takes the spans, and its refusal of metrics is no warning", async () => {
   const warnings = rig.catchWarnings();

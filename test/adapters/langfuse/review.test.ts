@@ -59,7 +59,7 @@ test("with capture on, the call's output is its answer, and the review has metad
   expect(field(named(spans, "enforce bill"), "output")).toContain("subtotal");
   expect(["flagged", "flagged_paths"].map((key) => jsonField(review, `metadata.${key}`))).toEqual([1, ["total"]]);
   const shown = (span: ReceivedSpan) => [field(span, "input"), field(span, "output"), span.attributes["user.id"]];
-  expect([review, ...checksIn(spans)].map(shown)).toEqual(Array(2).fill([undefined, undefined, "u1"]));
+  expect([review, ...checksIn(spans)].map(shown)).toEqual(Array(3).fill([undefined, undefined, "u1"]));
 });
 
 test("each request is one generation with its own model, usage and price, and the review has none", async () => {
@@ -90,7 +90,7 @@ test("the stand-in model goes neither to a request that failed nor to a second m
   await enforce(Bill, bare(GOOD), { tracing, review: { model: bare(GOOD) } });
 
   const shown = checksIn(await posted()).map((span) => field(span, "model.name") ?? field(span, "level"));
-  expect(shown).toEqual(["mine", "WARNING", undefined, undefined]);
+  expect(shown).toEqual(["mine", "mine", "WARNING", "WARNING", undefined, undefined]);
 });
 
 test("the real client posts a review's scores on its call, and no share where nothing was checked", async () => {
@@ -125,7 +125,7 @@ test("a client that throws costs a reviewed call neither its result nor an obser
   };
   const tracing = langfuseTracing({ scores: { score: { create } }, generation: true });
   expect(successOf(await enforce(Bill, checking(GOOD), { tracing, review: true })).review.needed).toBe(false);
-  expect(await posted()).toHaveLength(5);
+  expect(await posted()).toHaveLength(6);
 });
 
 test.each([false, true])(

@@ -16,7 +16,9 @@ export async function runMainJob(folder: string, env: Record<string, string>) {
 }
 
 /** What any backend must give back of the main job: the tree, the error states, and every attribute that was written. */
-export function expectMainJob(stored: StoredSpan[], written: ReturnType<typeof spansOf>): void {
+export function expectMainJob(all: StoredSpan[], written: ReturnType<typeof spansOf>): void {
+  const stored = all.filter(({ name }) => name !== "model call");
+  expect(all.length).toBe(spanCount(written));
   const calls = childrenOf(stored);
   expect(calls.map(({ name }) => name)).toEqual(DOCUMENTS.map(() => "enforce invoice"));
   for (const call of calls) {
@@ -53,4 +55,9 @@ export function expectMainJob(stored: StoredSpan[], written: ReturnType<typeof s
       expect(given, key).toEqual(value);
     }
   }
+}
+
+/** Over OTLP, each request of a review has a span that the trace file lacks. */
+export function spanCount(written: ReturnType<typeof spansOf>): number {
+  return written.reduce((count, { attributes }) => count + 1 + Number(attributes["enforce.review.requests"] ?? 0), 0);
 }

@@ -13,3 +13,11 @@ export interface StoredSpan {
 /** In order of their start. With no parent, the roots. */
 export const childrenOf = (spans: StoredSpan[], parent?: StoredSpan): StoredSpan[] =>
   spans.filter(({ parentId }) => parentId === parent?.spanId).toSorted((a, b) => a.start - b.start);
+
+/** What the spans of calls say in all. */
+export function callTotals(spans: StoredSpan[]) {
+  const sum = (key: string) =>
+    spans.reduce((total, { attributes }) => total + (attributes[`enforce.result.${key}`] ?? 0), 0);
+  const calls = spans.filter(({ attributes }) => attributes["enforce.call.outcome"]).length;
+  return { calls, inputTokens: sum("input_tokens"), outputTokens: sum("output_tokens"), costUSD: sum("cost_usd") };
+}
