@@ -1,6 +1,6 @@
 // The words and columns that the terminal and the page share.
 import { formatCount, formatDuration, formatPath, formatRate, formatUSD, plural } from "../report/format.ts";
-import type { CaseVerdict, Comparison, Evaluation, FieldFigures, RepairFigures, RuleFigures } from "./evaluation.ts";
+import type { CaseVerdict, Evaluation, FieldFigures, RepairFigures, RuleFigures } from "./evaluation.ts";
 import { interval, type Interval } from "./score/statistics.ts";
 
 export type Figures = Omit<Evaluation, "results">;
@@ -69,16 +69,5 @@ export function describeEffort({ attempts, usage, costUSD, durationMS: { median,
       : []),
     ...(costUSD === null ? [] : [formatUSD(costUSD)]),
     ...(median === null ? [] : [`${formatDuration(median)} a case (p95 ${formatDuration(p95)})`]),
-  ];
-}
-
-export function describeComparison({ p, paired, improved, worsened, before, now }: Comparison): string[] {
-  const chance = p < 0.001 ? "p < 0.001" : `p = ${p.toFixed(3)}`;
-  const moves = VERDICTS.map(
-    ({ verdict, title }) => `${title} ${formatCount(before[verdict])} → ${formatCount(now[verdict])}`,
-  );
-  return [
-    `Of ${plural(paired, "paired case")}, ${formatCount(improved)} improved and ${formatCount(worsened)} got worse (sign test, ${chance}).`,
-    `${moves.join(". ")}.`,
   ];
 }

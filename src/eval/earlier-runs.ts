@@ -9,10 +9,11 @@ import { cached } from "../primitives/cached.ts";
 import { fields } from "../primitives/fields.ts";
 import type { Reply } from "../providers/replies/reply.ts";
 import type { Cases } from "./cases/read-cases.ts";
-import type { CaseResult, CaseVerdict } from "./evaluation.ts";
+import { type CaseOutcome, foldIndices } from "./compare-runs.ts";
+import type { CaseResult } from "./evaluation.ts";
 import { firstReply, type EvalLine } from "./kept-attempts.ts";
 import type { Scoring } from "./score/mark-fields.ts";
-import { verdictOf } from "./score/score-case.ts";
+import { outcomeOf, scoreCase } from "./score/score-case.ts";
 
 type Pairing = (earlier: { hash: string; id?: string | undefined }) => Listed | undefined;
 
@@ -45,32 +46,54 @@ async function* resultLines({ name, pieces }: Source): AsyncGenerator<EvalLine> 
   }
 }
 
-/** Each case's earlier verdict, by its index. Results are scored as today's are, while `--json` has its own verdicts. */
-export async function readBaseline(file: string, cases: Cases, scoring: Scoring): Promise<Map<number, CaseVerdict>> {
+/** What an earlier run made of one case. `data` is its accepted answer, which only a results file tells. */
+export interface EarlierCase extends CaseOutcome {
+  data?: unknown;
+}
+
+export interface Baseline {
+  /** By the case's index. */
+  cases: Map<number, EarlierCase>;
+  models: string[];
+  wasScored: (field: string) => boolean;
+}
+
+/** Results are scored as today's are, while `--json` has its own verdicts. `keepsData` is for the page. */
+export async function readBaseline(file: string, cases: Cases, scoring: Scoring, keepsData = false): Promise<Baseline> {
   const source = await open(file);
   const pairOf = pairing(cases.inputs.listed, true);
-  const verdicts = new Map<number, CaseVerdict>();
+  const baseline: Baseline = { cases: new Map(), models: [], wasScored: () => true };
+  if (/^\s*\{\s*"runs"/.test(source.head))
+    throw new FileError(source.name, undefined, "holds several models' runs. Give one model's --out file");
   if (/^\s*\{\s*"cases"/.test(source.head)) {
-    const { results } = fields(parseJsonText(await wholeText(source), source.name));
+    const { results, models, fields: scored } = fields(parseJsonText(await wholeText(source), source.name));
     if (!Array.isArray(results) || !results.every(isCaseResult))
       throw new FileError(source.name, undefined, 'has no "results" as reask eval --json writes them');
     for (const result of results) {
       const pair = pairOf(result);
-      if (pair) verdicts.set(pair.index, result.verdict);
+      if (pair) baseline.cases.set(pair.index, result);
     }
+    if (Array.isArray(models)) baseline.models = models.map(String);
+    // A field that has got its labels since had no wrong value then. A list's surplus rows have the list's own path.
+    const known = Object.keys(fields(scored)).map((field) => `${foldIndices(field)}.`);
+    baseline.wasScored = (field) => known.some((each) => each.startsWith(`${field}.`) || field.startsWith(each));
   } else {
     for await (const line of resultLines(source)) {
       const pair = pairOf({ hash: hashInput(line.input), id: line.id });
-      if (pair) verdicts.set(pair.index, verdictOf(line, cases.expected[pair.index - 1], scoring));
+      if (!pair) continue;
+      const outcome = outcomeOf(scoreCase({ ...line, history: [] }, cases.expected[pair.index - 1], scoring));
+      baseline.cases.set(pair.index, keepsData && line.ok ? { ...outcome, data: line.data } : outcome);
+      if (line.model && !baseline.models.includes(line.model)) baseline.models.push(line.model);
     }
   }
-  if (verdicts.size === 0) throw new FileError(source.name, undefined, "has none of these cases, so it is no baseline");
-  return verdicts;
+  if (baseline.cases.size > 0) return baseline;
+  throw new FileError(source.name, undefined, "has none of these cases, so it is no baseline");
 }
 
 function isCaseResult(value: unknown): value is CaseResult {
-  const { hash, verdict } = fields(value);
-  return typeof hash === "string" && ["right", "wrong", "failed"].includes(verdict as string);
+  const { hash, verdict, wrongFields = [] } = fields(value);
+  const hasPaths = Array.isArray(wrongFields) && wrongFields.every((path) => typeof path === "string");
+  return typeof hash === "string" && hasPaths && ["right", "wrong", "failed"].includes(verdict as string);
 }
 
 /** Each case's first answer in an earlier evaluation, by its index. */

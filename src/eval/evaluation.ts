@@ -60,9 +60,27 @@ export interface CaseResult {
   wrongFields?: string[];
 }
 
+export type Trend = "better" | "worse" | "cannot tell";
+
+/** Over the cases that both runs accepted. A case has worsened where more of its values at this path are not right. */
+export interface FieldComparison {
+  /** By the sign test, corrected for the number of fields. */
+  verdict: Trend;
+  /** Before the correction. */
+  p: number;
+  improved: number;
+  worsened: number;
+}
+
 export interface Comparison {
-  /** By the sign test at 5%, over the cases that moved on the scale wrong, failed, right. */
-  verdict: "better" | "worse" | "cannot tell";
+  /** Of the cases: by the sign test at 5%, over those that moved on the scale wrong, failed, right. */
+  verdict: Trend;
+  /** Whether the cases or any field got worse. */
+  isWorse: boolean;
+  /** By path, as in `lines.*.price`. Only those that moved. */
+  fields: Record<string, FieldComparison>;
+  /** The baseline's, as in `Evaluation`. Empty where it does not tell. */
+  models: string[];
   p: number;
   /** Cases that both runs have. */
   paired: number;
@@ -129,6 +147,10 @@ export interface ReviewFigures {
 export interface Evaluation extends Record<CaseVerdict, number> {
   /** Those that have a result. */
   cases: number;
+  /** Those that gave the results, as their replies name them. */
+  models: string[];
+  /** Results of `out` that another model or other parameters gave. Absent where there is none. */
+  askedOtherwise?: number;
   /** Those that have none yet, because the run stopped or a request kept failing. */
   unanswered: number;
   /** Why the run stopped early, if it did. */
@@ -148,4 +170,16 @@ export interface Evaluation extends Record<CaseVerdict, number> {
   baseline?: Comparison;
   review?: ReviewFigures;
   results: CaseResult[];
+}
+
+/** Where a model's figure differs from the first model's by more than chance. */
+export interface Differences extends Partial<Record<CaseVerdict | "cost" | "time", "better" | "worse">> {
+  fields: Record<string, "better" | "worse">;
+}
+
+/** One of the runs of `--compare`. */
+export interface ModelRun extends Evaluation {
+  model: string;
+  /** Absent on the first. */
+  differences?: Differences;
 }

@@ -1,7 +1,7 @@
 import { formatCount, formatPath, formatRate, plural } from "../report/format.ts";
 import { painterFor, renderTable, type Column, type Paint } from "../report/terminal/terminal.ts";
+import { describeComparison, overallTrend } from "./describe-comparison.ts";
 import {
-  describeComparison,
   describeEffort,
   describeRepairs,
   FIELD_COLUMNS,
@@ -57,7 +57,7 @@ export function renderEvaluation(evaluation: Evaluation): string {
     ),
     baseline
       ? [
-          `Against the baseline: ${paint(COLOURS[baseline.verdict], baseline.verdict)}`,
+          `Against the baseline: ${paint(COLOURS[overallTrend(baseline)], overallTrend(baseline))}`,
           ...describeComparison(baseline),
           ...table(baseline.flipped, FLIPPED_COLUMNS, 2 * MAX_CASES),
         ]

@@ -16,9 +16,9 @@ import { formatCount, plural } from "../report/format.ts";
 import { tell, toJson } from "../report/terminal/output.ts";
 import { askerFor } from "./answer-case.ts";
 import { readCases, type Cases } from "./cases/read-cases.ts";
-import { compareRuns } from "./compare-runs.ts";
-import { readBaseline, readFirstAnswers } from "./earlier-runs.ts";
-import type { CaseVerdict, Comparison, Evaluation } from "./evaluation.ts";
+import { compareRuns, type Pair } from "./compare-runs.ts";
+import { type Baseline, readBaseline, readFirstAnswers } from "./earlier-runs.ts";
+import type { Evaluation } from "./evaluation.ts";
 import { attemptKeeper, type EvalLine } from "./kept-attempts.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { forgiving, tryComparisons } from "./own-comparisons.ts";
@@ -26,7 +26,7 @@ import { prepareCalibration } from "./review/calibrate.ts";
 import { createReviewTally, type ReviewTally } from "./review/review-tally.ts";
 import { createTally, idOf } from "./score/create-tally.ts";
 import type { Scoring } from "./score/mark-fields.ts";
-import { scoreCase } from "./score/score-case.ts";
+import { outcomeOf, scoreCase } from "./score/score-case.ts";
 import { scoredTracing } from "./scored-tracing.ts";
 import { openPage, type Page } from "./write-page.ts";
 
@@ -51,7 +51,10 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
   const scoring: Scoring = { exact, anyOrder, compare: forgiving(contract.compare) };
 
   // Whatever can be refused is, before anything is paid for.
-  const baseline = options.baseline === undefined ? undefined : await readBaseline(options.baseline, cases, scoring);
+  const baseline =
+    options.baseline === undefined
+      ? undefined
+      : await readBaseline(options.baseline, cases, scoring, options.html !== undefined);
   const firsts =
     options.firstAnswers === undefined ? undefined : await readFirstAnswers(options.firstAnswers, inputs.listed);
   const calibrate = prepareCalibration(options, contract);
@@ -124,7 +127,7 @@ function checkReviewedAlike(earlier: Earlier, now: ReviewSettings, file: string,
 }
 
 interface Extras {
-  baseline: Map<number, CaseVerdict> | undefined;
+  baseline: Baseline | undefined;
   reviews: ReviewTally | undefined;
   page: Page | undefined;
 }
@@ -136,20 +139,20 @@ function scoreResults(
   { baseline, reviews, page }: Extras,
 ): Evaluation {
   const tally = createTally();
-  const pairs: Comparison["flipped"] = [];
+  const pairs: Pair[] = [];
   for (const line of resultsInOrder(file)) {
     const listed = inputs.listed[line.index - 1] as Listed;
     const scored = scoreCase(line, expected[line.index - 1], scoring);
-    const before = baseline?.get(line.index);
+    const before = baseline?.cases.get(line.index);
     tally.add(listed, line, scored);
     reviews?.add(line, scored);
-    page?.add(idOf(listed), line, scored, before);
-    if (before) pairs.push({ id: idOf(listed), before, now: scored.verdict });
+    page?.add(idOf(listed), line, scored, before?.verdict);
+    if (before) pairs.push({ id: idOf(listed), before, now: outcomeOf(scored) });
   }
   const { results, ...figures } = tally.finish(expected.length);
   return {
     ...figures,
-    ...(baseline && { baseline: compareRuns(pairs) }),
+    ...(baseline && { baseline: compareRuns(pairs, baseline.models, baseline.wasScored) }),
     ...(reviews && { review: reviews.finish() }),
     results,
   };

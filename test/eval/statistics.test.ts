@@ -37,7 +37,7 @@ function trials(cases: number, gain: number): string[] {
     luck < ease ? "right" : luck < (1 + ease) / 2 ? "wrong" : "failed";
   const pair = () => {
     const ease = next();
-    return { id: "", before: verdict(ease, next()), now: verdict(ease + gain, next()) };
+    return { id: "", before: { verdict: verdict(ease, next()) }, now: { verdict: verdict(ease + gain, next()) } };
   };
   return Array.from({ length: TRIALS }, () => compareRuns(Array.from({ length: cases }, pair)).verdict);
 }
@@ -57,8 +57,8 @@ it("tells a real gain, and never takes it for a loss", () => {
 it("counts a failure that became wrong data as worse", () => {
   const pairs = Array.from({ length: 8 }, (_, at) => ({
     id: String(at),
-    before: "failed" as const,
-    now: "wrong" as const,
+    before: { verdict: "failed" as const },
+    now: { verdict: "wrong" as const },
   }));
   expect(compareRuns(pairs)).toMatchObject({ verdict: "worse", worsened: 8, before: { failed: 8 }, now: { wrong: 8 } });
 });

@@ -38,6 +38,8 @@ export interface ResultLine {
   category?: string;
   issues?: string[];
   attempts?: number;
+  /** As the last reply names it. */
+  model?: string;
   usage?: Usage;
   costUSD?: number;
   review?: Review;

@@ -1,11 +1,13 @@
 import { resolve } from "node:path";
 import { UsageError } from "../../errors/usage-error.ts";
+import { describeGate } from "../../eval/describe-comparison.ts";
 import type { Evaluation } from "../../eval/evaluation.ts";
 import { renderEvaluation } from "../../eval/render-evaluation.ts";
 import { describeCalibration } from "../../eval/review/describe-review.ts";
 import { runEvaluation } from "../../eval/run-evaluation.ts";
 import { formatCount, formatRate, plural } from "../../report/format.ts";
 import { print, tell, toJson } from "../../report/terminal/output.ts";
+import { safeText } from "../../report/terminal/safe-text.ts";
 import { defineCommand } from "../define-command.ts";
 import { EXIT } from "../exit-code.ts";
 import { rateOption } from "../number-option.ts";
@@ -27,7 +29,7 @@ export const command = defineCommand({
     "min-right": { value: "RATE", help: "Fail if fewer cases are right, such as 0.9 or 90%" },
     "max-wrong": { value: "RATE", help: "Fail if more cases are accepted but wrong" },
     baseline: { value: "FILE", help: "Compare with an earlier run: its --out or its --json" },
-    "fail-if-worse": { help: "Fail if this run is worse than the baseline" },
+    "fail-if-worse": { help: "Fail if the cases or any field are worse than in the baseline" },
     exact: { help: "Case and spacing count in text" },
     "any-order": { help: "A list's items may come in any order" },
     "first-answers": { value: "FILE", help: "Start from the first answers in an earlier eval's --out" },
@@ -111,7 +113,7 @@ function passes({ cases, right, wrong, baseline }: Evaluation, { least, most, no
     verdicts.push([right / cases >= least, `--min-right ${formatRate(least)}: ${share(right)} right`]);
   if (most !== undefined)
     verdicts.push([wrong / cases <= most, `--max-wrong ${formatRate(most)}: ${share(wrong)} wrong`]);
-  if (notWorse) verdicts.push([baseline?.verdict !== "worse", `--fail-if-worse: ${baseline?.verdict}`]);
+  if (notWorse && baseline) verdicts.push([!baseline.isWorse, `--fail-if-worse: ${safeText(describeGate(baseline))}`]);
   tell(...verdicts.map(([passed, text]) => `${passed ? "Passed" : "Failed"} ${text}.`));
   return verdicts.every(([passed]) => passed);
 }

@@ -4,8 +4,8 @@ import { BAD, GOOD, MIDDLING, NEUTRAL } from "../../report/page/colours.ts";
 import { card, dot, el, meter } from "../../report/page/dom.ts";
 import { masthead, tile } from "../../report/page/frame.ts";
 import { table, type Column } from "../../report/page/table.ts";
+import { describeComparison } from "../describe-comparison.ts";
 import {
-  describeComparison,
   describeEffort,
   describeRepairs,
   FAULTS,

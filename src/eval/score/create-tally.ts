@@ -4,9 +4,9 @@ import type { Usage } from "../../providers/replies/reply.ts";
 import { addUsage } from "../../providers/replies/usage.ts";
 import type { CaseResult, Evaluation, FieldFigures, RuleFigures } from "../evaluation.ts";
 import type { EvalLine } from "../kept-attempts.ts";
-import { fieldOf, isGood } from "./mark-fields.ts";
+import { fieldOf } from "./mark-fields.ts";
 import { addFlags, addRepairEffects, noRepairs } from "./repair-effects.ts";
-import type { ScoredCase } from "./score-case.ts";
+import { outcomeOf, type ScoredCase } from "./score-case.ts";
 import { interval } from "./statistics.ts";
 
 export interface Tally {
@@ -25,19 +25,20 @@ export function createTally(): Tally {
   const repairs = noRepairs();
   const results: CaseResult[] = [];
   const durations: number[] = [];
+  const models = new Set<string>();
   let attempts = 0;
   let usage: Usage | undefined;
   let costUSD: number | null = null;
 
-  function add(listed: Listed, line: EvalLine, { verdict, marks, answers }: ScoredCase): void {
+  function add(listed: Listed, line: EvalLine, scored: ScoredCase): void {
+    const { verdict, marks, answers } = scored;
     counts[verdict]++;
     for (const mark of marks) {
       const field = cached(fields, fieldOf(mark.path), noField);
       field.of++;
       field[verdict === "failed" ? "failed" : mark.outcome === "empty" ? "right" : mark.outcome]++;
     }
-    const wrongFields = marks.filter((mark) => !isGood(mark)).map(({ path }) => path.join("."));
-    results.push({ id: idOf(listed), hash: listed.hash, verdict, ...(verdict === "wrong" && { wrongFields }) });
+    results.push({ id: idOf(listed), hash: listed.hash, ...outcomeOf(scored) });
 
     addRepairEffects(repairs, answers);
     addFlags(rules, answers);
@@ -45,6 +46,7 @@ export function createTally(): Tally {
     if (tries > 1) repairs.cases++;
     for (const attempt of history.slice(1)) repairs.outputTokens += attempt.usage?.outputTokens ?? 0;
 
+    if (line.model) models.add(line.model);
     attempts += tries;
     usage = usage ? addUsage(usage, line.usage) : line.usage;
     if (line.costUSD !== undefined) costUSD = (costUSD ?? 0) + line.costUSD;
@@ -58,6 +60,7 @@ export function createTally(): Tally {
     return {
       cases,
       ...counts,
+      models: [...models],
       unanswered: total - cases,
       intervals: {
         right: interval(counts.right, cases),

@@ -1,4 +1,4 @@
-import type { CaseVerdict } from "../evaluation.ts";
+import type { CaseResult, CaseVerdict } from "../evaluation.ts";
 import type { EvalLine, KeptIssue } from "../kept-attempts.ts";
 import { isGood, markFields, type Mark, type Scoring } from "./mark-fields.ts";
 
@@ -16,12 +16,10 @@ export interface ScoredCase {
   answers: ScoredAnswer[];
 }
 
-export function verdictOf(line: Pick<EvalLine, "ok" | "data">, expected: unknown, scoring: Scoring): CaseVerdict {
-  return line.ok ? verdictOfAccepted(markFields(expected, line.data, scoring)) : "failed";
-}
-
-function verdictOfAccepted(marks: readonly Mark[]): CaseVerdict {
-  return marks.every(isGood) ? "right" : "wrong";
+/** The verdict, with the paths that make a case wrong. */
+export function outcomeOf({ verdict, marks }: ScoredCase): Pick<CaseResult, "verdict" | "wrongFields"> {
+  if (verdict !== "wrong") return { verdict };
+  return { verdict, wrongFields: marks.filter((mark) => !isGood(mark)).map(({ path }) => path.join(".")) };
 }
 
 export function scoreCase(line: EvalLine, expected: unknown, scoring: Scoring): ScoredCase {
@@ -34,5 +32,5 @@ export function scoreCase(line: EvalLine, expected: unknown, scoring: Scoring): 
     marks: markFields(expected, value, scoring),
   }));
   const marks = answers.at(-1)?.marks ?? markFields(expected, undefined, scoring);
-  return { verdict: ok ? verdictOfAccepted(marks) : "failed", marks, answers };
+  return { verdict: ok ? (marks.every(isGood) ? "right" : "wrong") : "failed", marks, answers };
 }
