@@ -11,6 +11,7 @@ import { secondModelOf } from "../../review/review-plan.ts";
 import { compileSchema } from "../../schema/compile-schema.ts";
 import { promptFor } from "../../schema/describe/prompt.ts";
 import { optionsFor, type Contract } from "../contract/contract.ts";
+import { messagesFor } from "../contract/input-messages.ts";
 import { endpointModel } from "./endpoint-model.ts";
 import type { Endpoint } from "./read-endpoint.ts";
 
@@ -32,11 +33,11 @@ export function answerInput(
   { onReviewError, ...options }: InputOptions,
   see?: SeeReading,
 ): Promise<Result<unknown>> {
-  const content = contract.messageFor(input);
+  const messages = messagesFor(contract, input);
   const settings = { ...optionsFor(contract, input), ...options };
   const schema = compileSchema(contract.schema, settings.jsonSchema);
   const instructions = promptFor(schema.jsonSchema, settings.promptSuffix);
-  const modelNamed = (model: string): Model => endpointModel(endpoint, { model, instructions, content });
+  const modelNamed = (model: string): Model => endpointModel(endpoint, { model, instructions, messages });
   const models = endpoint.models.map(modelNamed);
   const second = secondModelOf(options.review);
   const watched = (model: Model): Model => ({

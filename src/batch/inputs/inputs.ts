@@ -2,9 +2,11 @@ import { createHash } from "node:crypto";
 import { ContractValidationError } from "../../contracts/contract-validation-error.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { FileError } from "../../files/file-error.ts";
+import { MAX_INPUT_BYTES, tooLarge } from "../../files/size-limits.ts";
 import { sortedJson } from "../../json/sorted-json.ts";
 import { plural } from "../../report/format.ts";
 import type { Contract } from "../contract/contract.ts";
+import { messagesFor } from "../contract/input-messages.ts";
 import type { Item, Items } from "./item.ts";
 
 /** All that is kept in memory of an input. */
@@ -43,6 +45,8 @@ export async function listInputs(items: Items, contract: Contract, see?: (item: 
   let refused = 0;
   for await (const item of items.read()) {
     const { place, id, value } = item;
+    if (Buffer.byteLength(JSON.stringify(value) ?? "") > MAX_INPUT_BYTES)
+      throw tooLarge("the input", MAX_INPUT_BYTES, place);
     listed.push({ index: listed.length + 1, place, id, hash: hashInput(value) });
     see?.(item);
     const problem = problemOf(item, contract);
@@ -57,11 +61,12 @@ export async function listInputs(items: Items, contract: Contract, see?: (item: 
 }
 
 function problemOf({ place, value }: Item, contract: Contract): string | undefined {
+  contract.invariantsFor?.(value, place);
   try {
-    contract.invariantsFor?.(value, place);
-    contract.messageFor(value);
+    messagesFor(contract, value);
     return undefined;
   } catch (error) {
+    if (error instanceof UsageError) throw new UsageError(`${place}: ${error.message}`, error.hint);
     if (!ContractValidationError.isInstance(error)) throw error;
     return `${place}: ${error.issues.slice(0, MAX_LISTED).join("; ")}`;
   }
