@@ -2,9 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { detectEncoding } from "./detect-encoding.ts";
+import { MAX_LINE_BYTES } from "./size-limits.ts";
 
-/** Far above any batch of spans. It keeps a file with no line breaks from filling the memory. */
-export const MAX_LINE_BYTES = 64_000_000;
 const [LF, CR] = [0x0a, 0x0d];
 
 export interface Line {

@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { detectEncoding, type Encoding } from "./detect-encoding.ts";
 import { FileError, lineAt } from "./file-error.ts";
+import { tooLarge } from "./size-limits.ts";
 
 const ADVICE = "Save the file as UTF-8";
 /** No text holds a zero, or U+0A00, which is a line feed read in the wrong byte order. */
@@ -12,16 +13,21 @@ const SYSTEM_REASONS: Record<string, string | undefined> = {
   EACCES: "permission denied",
 };
 
-/** A file's text, as `decodeText` gives it. Throws a FileError, also if the file cannot be opened. */
-export function readText(file: string): string {
-  let bytes: Uint8Array;
+/** A file's text, as `decodeText` gives it. Throws a FileError, also if the file cannot be opened or is too large. */
+export function readText(file: string, maxBytes = Infinity): string {
+  let bytes: Uint8Array | undefined;
   try {
-    bytes = readFileSync(file);
+    if (statSync(file).size <= maxBytes) bytes = readFileSync(file);
   } catch (cause) {
-    const { code = "", message } = cause as NodeJS.ErrnoException;
-    throw new FileError(file, undefined, SYSTEM_REASONS[code] ?? message, { cause });
+    throw unreadable(file, cause);
   }
+  if (!bytes) throw tooLarge("the file", maxBytes, file);
   return decodeText(bytes, file);
+}
+
+export function unreadable(file: string, cause: unknown): FileError {
+  const { code = "", message } = cause as NodeJS.ErrnoException;
+  return new FileError(file, undefined, SYSTEM_REASONS[code] ?? message, { cause });
 }
 
 /**
@@ -36,17 +42,22 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== "ERR_ENCODING_INVALID_ENCODED_DATA") throw cause;
     const valid = normalize(validStart(bytes, encoding));
-    const reason = `not valid ${encoding.toUpperCase()}, so it is in another encoding or damaged. ${ADVICE}`;
-    throw new FileError(file, lineAt(valid, valid.length), reason, { cause });
+    throw badEncoding(file, lineAt(valid, valid.length), encoding, cause);
   }
-  const misread = MISREAD.map((char) => text.indexOf(char)).find((at) => at >= 0);
-  if (misread === undefined) return text;
-  const reason = `holds zero bytes, so it is damaged, binary, UTF-32, or UTF-16 of unclear byte order. ${ADVICE}`;
-  throw new FileError(file, lineAt(text, misread), reason);
+  refuseMisread(text, file);
+  return text;
 }
 
-export function isMisread(text: string): boolean {
-  return MISREAD.some((char) => text.includes(char));
+export function badEncoding(file: string, line: number, encoding: string, cause: unknown): FileError {
+  const reason = `not valid ${encoding.toUpperCase()}, so it is in another encoding or damaged. ${ADVICE}`;
+  return new FileError(file, line, reason, { cause });
+}
+
+export function refuseMisread(text: string, file: string, firstLine = 1): void {
+  const misread = MISREAD.map((char) => text.indexOf(char)).find((at) => at >= 0);
+  if (misread === undefined) return;
+  const reason = `holds zero bytes, so it is damaged, binary, UTF-32, or UTF-16 of unclear byte order. ${ADVICE}`;
+  throw new FileError(file, firstLine - 1 + lineAt(text, misread), reason);
 }
 
 /** Converting a file twice can leave a second mark, or a second carriage return. */

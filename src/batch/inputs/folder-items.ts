@@ -3,6 +3,7 @@ import { extname, join } from "node:path";
 import { FileError } from "../../files/file-error.ts";
 import { parseJsonText } from "../../files/parse-json-file.ts";
 import { readText } from "../../files/read-text.ts";
+import { MAX_INPUT_BYTES } from "../../files/size-limits.ts";
 import { cached } from "../../primitives/cached.ts";
 import type { Item, Items } from "./item.ts";
 
@@ -30,7 +31,7 @@ export function folderItems(folder: string): Items {
     for (const file of files) {
       const [place, stem] = [join(folder, file), stemOf(file)];
       if (isJson(file) && documents.has(stem)) continue;
-      const text = readText(place).trim();
+      const text = readText(place, MAX_INPUT_BYTES).trim();
       if (text === "") throw new FileError(place, undefined, "is empty. Fill it in, or delete it");
       if (isJson(file)) yield { place, id: stem, value: parseJsonText(text, place) };
       else

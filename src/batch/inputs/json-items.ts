@@ -1,6 +1,7 @@
 import { UsageError } from "../../errors/usage-error.ts";
 import { FileError } from "../../files/file-error.ts";
 import { parseJsonText } from "../../files/parse-json-file.ts";
+import { MAX_INPUT_BYTES, tooLarge } from "../../files/size-limits.ts";
 import { splitLines } from "../../files/stream-text.ts";
 import { tryJson } from "../../json/try-json.ts";
 import { shorten } from "../../primitives/shorten.ts";
@@ -57,6 +58,7 @@ async function* lineItems({ name, pieces }: Source): AsyncGenerator<Item> {
   let line = 0;
   for await (const text of splitLines(pieces())) {
     line++;
+    if (text.length > MAX_INPUT_BYTES) throw tooLarge("the line", MAX_INPUT_BYTES, name, line);
     if (text.trim()) yield { place: `${name}:${line}`, value: parseJsonText(text, name, { firstLine: line }) };
   }
 }

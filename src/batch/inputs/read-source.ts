@@ -1,7 +1,6 @@
-import { statSync } from "node:fs";
-import { buffer } from "node:stream/consumers";
-import { decodeText, readText } from "../../files/read-text.ts";
-import { streamText } from "../../files/stream-text.ts";
+import { createReadStream, statSync } from "node:fs";
+import { MAX_INPUT_BYTES, MAX_LINE_BYTES, tooLarge } from "../../files/size-limits.ts";
+import { type OpenBytes, streamText } from "../../files/stream-text.ts";
 import { tell } from "../../report/terminal/output.ts";
 
 const HEAD_CHARS = 65_536;
@@ -14,10 +13,8 @@ export interface WholeSource {
 
 /** The decoded text of a file, or of standard input for `-`. */
 export async function readSource(file: string): Promise<WholeSource> {
-  if (file !== "-") return { name: file, text: readText(file) };
-  if (process.stdin.isTTY) tell("Reading standard input. End it with Ctrl-D.");
-  const name = "stdin";
-  return { name, text: decodeText(await buffer(process.stdin), name) };
+  const source = await openSource(file);
+  return { name: source.name, text: await wholeText(source, "the text", MAX_INPUT_BYTES) };
 }
 
 /** A text that can be gone through more than once. */
@@ -25,22 +22,60 @@ export interface Source {
   name: string;
   /** Its start, to tell the format by. */
   head: string;
-  pieces: () => AsyncIterable<string> | Iterable<string>;
+  pieces: () => AsyncIterable<string>;
 }
 
 /** A plain file is read anew each time, so that its size costs no memory. A pipe can be read only once, and is kept. */
 export async function openSource(file: string): Promise<Source> {
-  if (file === "-" || file.startsWith("/dev/") || !statSync(file, { throwIfNoEntry: false })?.isFile()) {
-    const { name, text } = await readSource(file);
-    return { name, head: text.slice(0, text.search(/\S|$/) + HEAD_CHARS), pieces: () => [text] };
+  const name = file === "-" ? "stdin" : file;
+  if (file === "-" && process.stdin.isTTY) tell("Reading standard input. End it with Ctrl-D.");
+  const isPlain = file !== "-" && !file.startsWith("/dev/") && statSync(file, { throwIfNoEntry: false })?.isFile();
+  const open = isPlain ? undefined : keptBytes(file === "-" ? process.stdin : createReadStream(file));
+  const pieces = (): AsyncIterable<string> => streamText(name, open);
+  let [head, counted] = ["", 0];
+  for await (const piece of pieces()) {
+    head += piece;
+    counted += (counted > 0 ? piece : piece.trimStart()).length;
+    if (counted >= HEAD_CHARS) break;
+    if (head.length > MAX_LINE_BYTES) throw tooLarge("the blank space at its start", MAX_LINE_BYTES, name);
   }
-  let head = "";
-  for await (const piece of streamText(file)) if ((head += piece).trimStart().length >= HEAD_CHARS) break;
-  return { name: file, head, pieces: () => streamText(file) };
+  return { name, head, pieces };
 }
 
-export async function wholeText({ pieces }: Source): Promise<string> {
-  let text = "";
-  for await (const piece of pieces()) text += piece;
+/** Reads no further than it is asked to, so that an endless line can be refused. */
+function keptBytes(stream: AsyncIterable<Buffer>): OpenBytes {
+  async function* inLargeChunks(): AsyncGenerator<Buffer, undefined> {
+    // The first chunk must be long enough to tell the encoding by, however little a pipe gives at once.
+    let pending: Buffer = Buffer.alloc(0);
+    for await (const bytes of stream) {
+      pending = Buffer.concat([pending, bytes]);
+      if (pending.length < HEAD_CHARS) continue;
+      yield pending;
+      pending = Buffer.alloc(0);
+    }
+    yield pending;
+  }
+  const source = inLargeChunks();
+  const kept: Promise<IteratorResult<Buffer, undefined>>[] = [];
+  return async function* () {
+    for (let at = 0; ; at++) {
+      const { done, value } = await (kept[at] ??= source.next());
+      if (done) return;
+      yield value;
+    }
+  };
+}
+
+/** `what` names the text in the error for one past the limit. */
+export async function wholeText(
+  { name, pieces }: Source,
+  what = "the file, which is read as one JSON value and not line by line,",
+  maxBytes = MAX_LINE_BYTES,
+): Promise<string> {
+  let [text, bytes] = ["", 0];
+  for await (const piece of pieces()) {
+    if ((bytes += Buffer.byteLength(piece)) > maxBytes) throw tooLarge(what, maxBytes, name);
+    text += piece;
+  }
   return text;
 }

@@ -2,6 +2,7 @@ import { pipeline } from "node:stream";
 import { CsvError, parse } from "csv-parse";
 import { sameValue } from "../../json/same-value.ts";
 import { FileError } from "../file-error.ts";
+import { MAX_INPUT_BYTES, tooLarge } from "../size-limits.ts";
 import { splitLines } from "../stream-text.ts";
 import type { Header } from "./find-header.ts";
 
@@ -32,6 +33,7 @@ export async function* readRows(
     delimiter,
     record_delimiter: "\n",
     relax_column_count: true,
+    max_record_size: MAX_INPUT_BYTES,
     // Programs that write tabs mostly quote nothing, and `5" nail` is text under any delimiter.
     relax_quotes: true,
     ltrim: delimiter !== "\t",
@@ -52,6 +54,10 @@ export async function* readRows(
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
+    if (error.code === "CSV_MAX_RECORD_SIZE") {
+      const what = `the row, at its cell "${names[Number(error.index)] ?? ""}",`;
+      throw tooLarge(what, MAX_INPUT_BYTES, file, next, "Perhaps a quote is never closed");
+    }
     const cause = error.code === "CSV_QUOTE_NOT_CLOSED" ? "a quote is never closed" : "a quote is out of place";
     throw new FileError(file, next, `${cause}. ${QUOTE_ADVICE}`, { cause: error });
   }

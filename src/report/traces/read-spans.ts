@@ -1,4 +1,5 @@
-import { MAX_LINE_BYTES, readLines, type Line } from "../../files/read-lines.ts";
+import { readLines, type Line } from "../../files/read-lines.ts";
+import { MAX_LINE_BYTES } from "../../files/size-limits.ts";
 import { tryJson } from "../../json/try-json.ts";
 import { fields, type Fields } from "../../primitives/fields.ts";
 import { SCOPE } from "../../telemetry/names.ts";
