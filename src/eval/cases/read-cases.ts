@@ -5,6 +5,8 @@ import { openItems } from "../../batch/inputs/open-items.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { parseJsonText } from "../../files/parse-json-file.ts";
 import { readText } from "../../files/read-text.ts";
+import { MAX_INPUT_BYTES } from "../../files/size-limits.ts";
+import { sameValue } from "../../json/same-value.ts";
 import { isRecord } from "../../primitives/value-kind.ts";
 import { toJson } from "../../report/terminal/output.ts";
 import { compileSchema } from "../../schema/compile-schema.ts";
@@ -16,6 +18,9 @@ export interface Case {
   /** The right data. A key that is left out is not scored, and null says that there must be no value. */
   expected: unknown;
 }
+
+/** The right data's name here, and in other tools. */
+const EXPECTED_KEYS = ["expected", "expectedOutput", "expected_output"];
 
 export interface Cases {
   inputs: Inputs;
@@ -60,19 +65,26 @@ function givenItems(cases: readonly Case[]): Items {
 }
 
 function unpack({ place, value }: Item): CaseItem {
-  const absent = ["input", "expected"].filter((key) => !isRecord(value) || !Object.hasOwn(value, key));
-  if (absent.length > 0) {
+  const given = isRecord(value) ? value : {};
+  const [key, ...others] = EXPECTED_KEYS.filter((name) => Object.hasOwn(given, name));
+  const absent = [...(Object.hasOwn(given, "input") ? [] : ["input"]), ...(key ? [] : ["expected"])];
+  if (key === undefined || absent.length > 0) {
     const hint = 'A case is { "id": "optional", "input": …, "expected": { … } }';
     throw new UsageError(`${place}: the case has no "${absent.join('" and no "')}"`, hint);
   }
-  const { id, input, expected } = value as Record<string, unknown>;
+  const { id, input, [key]: expected } = given;
+  const rival = others.find((name) => !sameValue(given[name], expected));
+  if (rival) throw new UsageError(`${place}: "${key}" and "${rival}" differ`, "Keep the one that is right");
+  // Langfuse writes this for an item that nobody has labelled.
+  if (expected === null && key !== "expected")
+    throw new UsageError(`${place}: "${key}" is null`, 'Label the case. If no data is right, write "expected": null');
   if (id != null && typeof id !== "string" && typeof id !== "number")
     throw new UsageError(`${place}: "id" must be a string or a number`);
   return { place, id: id == null ? undefined : String(id), value: input, expected };
 }
 
 function siblingData({ place, sibling, id }: Item): unknown {
-  if (sibling !== undefined) return parseJsonText(readText(sibling), sibling);
+  if (sibling !== undefined) return parseJsonText(readText(sibling, MAX_INPUT_BYTES), sibling);
   const problem = /\.json$/i.test(place) ? `no document ${id}.txt is beside it` : `no ${id}.json is beside it`;
   throw new UsageError(`${place}: ${problem}`, "A case in a folder is NAME.txt with its expected data in NAME.json");
 }

@@ -3,6 +3,7 @@ import { REVIEW_COLUMNS } from "../../batch/results/results-sheet.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { FileError } from "../../files/file-error.ts";
 import { columnKey } from "../../files/sheet/find-header.ts";
+import { sameValue } from "../../json/same-value.ts";
 import { isContainer } from "../../primitives/value-kind.ts";
 import type { JsonSchema } from "../../schema/compiled-schema.ts";
 import type { Path } from "../../schema/issue.ts";
@@ -30,6 +31,8 @@ interface Column {
 
 /** Written by `run --out results.csv`, which is the quickest way to a sheet of cases. */
 const RESULT_COLUMNS = ["ok", "error"];
+/** What a column of the whole answer may be called, as `columnKey` spells it. */
+const ROOT_NAMES = ["data", "expected", "expectedoutput"];
 
 export function sheetExpectations(
   file: string,
@@ -63,11 +66,11 @@ export function sheetExpectations(
   };
 
   function dataOf({ place, cells }: (typeof rows)[number]): unknown {
-    const data = columns.reduce<unknown>(
-      (built, { name, path }, at) =>
-        put(built, path, habits.settle(cells[at] as Readings, `${place}, column "${name}"`)),
-      undefined,
-    );
+    const values = columns.map(({ name }, at) => habits.settle(cells[at] as Readings, `${place}, column "${name}"`));
+    const rival = columns.find(({ path }, at) => path.length === 0 && !sameValue(values[at], values[0]));
+    if (rival)
+      throw new UsageError(`${place}: "${columns[0]?.name}" and "${rival.name}" differ`, "Keep the one that is right");
+    const data = columns.reduce<unknown>((built, { path }, at) => put(built, path, values[at]), undefined);
     return columns.some(({ path }) => path.some((key) => typeof key === "number")) ? withoutBlankItems(data) : data;
   }
 }
@@ -83,7 +86,7 @@ function isOfRun(name: string, names: readonly string[], root: JsonSchema): bool
 /** `Unit price` names the key `unit_price`, and `lines.0.price` a nested one. `data` is the root, unless it is a key. */
 function pathNamed(name: string, root: JsonSchema): Path | undefined {
   const steps = name.split(".").filter((step) => step.trim());
-  const withoutRoot = /^(?:data|expected)$/i.test(steps[0]?.trim() ?? "") ? follow(steps.slice(1), root) : undefined;
+  const withoutRoot = ROOT_NAMES.includes(columnKey(steps[0] ?? "")) ? follow(steps.slice(1), root) : undefined;
   return (
     follow([name], root, false) ??
     (steps.length > 1 ? follow(steps, root) : undefined) ??
@@ -115,6 +118,8 @@ function checkColumns(columns: Column[], file: string, line: number, root: JsonS
     const hint = `Add a column for each field to score: ${keys.join(", ") || '"expected", for the whole answer'}`;
     throw new UsageError(`${file}:${line}: no column names a field of the contract`, hint);
   }
+  // Several columns of the whole answer are compared row by row.
+  if (columns.every(({ path }) => path.length === 0)) return;
   for (const column of columns) {
     const rival = columns.find((other) => other !== column && isWithin(column.path, other.path));
     if (rival) throw new FileError(file, line, `the columns "${rival.name}" and "${column.name}" give the same field`);
