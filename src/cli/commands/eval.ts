@@ -14,6 +14,7 @@ import { rateOption } from "../number-option.ts";
 import { checkPageName } from "../page-name.ts";
 import { describeEnding } from "../run/describe-ending.ts";
 import { JOB_OPTIONS, readJobOptions } from "../run/job-options.ts";
+import { limitHeapGrowth } from "../run/limit-heap-growth.ts";
 import { COLUMN_OPTION } from "../run/read-items.ts";
 import { startTracing } from "../run/start-tracing.ts";
 import { watchForStop } from "../run/watch-for-stop.ts";
@@ -51,6 +52,7 @@ export const command = defineCommand({
   exitCodes:
     "0, or 1 if a gate is not met or no calibration is written, 2 for misuse, or 3 if some cases are still unanswered.",
   async run(values, [cases]) {
+    limitHeapGrowth();
     if (cases === undefined && process.stdin.isTTY) throw new UsageError("CASES is needed", "See: reask eval --help");
     const { html, baseline, exact, blind, calibrate, "fail-if-worse": notWorse } = values;
     const gates = {

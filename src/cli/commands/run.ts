@@ -12,6 +12,7 @@ import { defineCommand } from "../define-command.ts";
 import { EXIT } from "../exit-code.ts";
 import { describeEnding } from "../run/describe-ending.ts";
 import { JOB_OPTIONS, readJobOptions } from "../run/job-options.ts";
+import { limitHeapGrowth } from "../run/limit-heap-growth.ts";
 import { INPUT_OPTIONS, readItems } from "../run/read-items.ts";
 import { startTracing } from "../run/start-tracing.ts";
 import { watchForStop } from "../run/watch-for-stop.ts";
@@ -33,6 +34,7 @@ export const command = defineCommand({
   ],
   exitCodes: "0 if every input has valid data, 1 if some failed, 2 for misuse, or 3 if some are still unanswered.",
   async run(values, [file]) {
+    limitHeapGrowth();
     const options = await readJobOptions(values, file);
     const { instructions, maxAttempts, repairScope = "fields", out, review } = options;
     const endpoint = readEndpoint(options);
