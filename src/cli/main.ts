@@ -13,6 +13,7 @@ const COMMANDS: Record<string, { about: string; load(): Promise<{ command: Comma
   check: { about: "Read one answer against a contract", load: () => import("./commands/check.ts") },
   run: { about: "Run a contract over inputs, resumably", load: () => import("./commands/run.ts") },
   eval: { about: "Score a contract on cases whose right data is known", load: () => import("./commands/eval.ts") },
+  cases: { about: "Turn captured calls into cases to correct", load: () => import("./commands/cases.ts") },
   report: { about: "Summarise trace files, in the terminal or as a page", load: () => import("./commands/report.ts") },
   replay: { about: "Try a changed contract on captured answers", load: () => import("./commands/replay.ts") },
   dashboards: { about: "List, write or push the dashboards", load: () => import("./commands/dashboards.ts") },

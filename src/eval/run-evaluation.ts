@@ -61,6 +61,8 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
   const page =
     options.html === undefined ? undefined : await openPage(options.html, contract.options.name, options, review);
   if (progress && unusedColumns.length > 0) tell(`Not scored, as they name no field: ${unusedColumns.join(", ")}.`);
+  if (progress && cases.unconfirmed > 0)
+    tell(`Passed over: ${plural(cases.unconfirmed, "case")} that nobody has confirmed.`);
   if (progress && firsts && firsts.size < expected.length)
     tell(
       `${options.firstAnswers} has first answers for ${formatCount(firsts.size)} of ${plural(expected.length, "case")}.`,

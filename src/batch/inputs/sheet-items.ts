@@ -1,9 +1,12 @@
 import { UsageError } from "../../errors/usage-error.ts";
 import { FileError } from "../../files/file-error.ts";
+import { parseJsonText } from "../../files/parse-json-file.ts";
 import { columnKey, findHeader, possibleHeaders, type Header } from "../../files/sheet/find-header.ts";
+import { unguardCell } from "../../files/sheet/guard-cell.ts";
 import { readRows } from "../../files/sheet/read-rows.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { withoutFormulaGuard } from "../results/results-sheet.ts";
+import { caseColumn, isCaseSheet } from "./case-columns.ts";
 import type { Item, Items } from "./item.ts";
 import type { Source } from "./read-source.ts";
 
@@ -29,14 +32,19 @@ export function sheetItems(source: Source, columns: readonly string[] = [INPUT_C
 
   // A sheet that `run --out` wrote ends so, and has its apostrophes.
   const isOurs = header.names.slice(-2).join() === "ok,error";
-  const textOf = (cell: string): string => (isOurs ? withoutFormulaGuard(cell) : cell);
+  const isOfCases = isCaseSheet(header.names);
+  const textOf = (cell: string): string => (isOfCases ? unguardCell(cell) : isOurs ? withoutFormulaGuard(cell) : cell);
+  const formatColumn = caseColumn(header.names, "format");
 
   async function* read(): AsyncGenerator<Item> {
     for await (const { line, cells } of readRows(source.pieces(), header as Header, name)) {
       const texts = inputColumns.map((column) => textOf(cells[column] ?? ""));
       if (!texts.some(Boolean))
         throw new FileError(name, line, `the row has no "${columns.join('" or "')}". Fill it in, or delete the row`);
-      const value = texts.length > 1 ? Object.fromEntries(columns.map((column, at) => [column, texts[at]])) : texts[0];
+      const [text = ""] = texts;
+      const isJson = texts.length === 1 && cells[formatColumn]?.toLowerCase() === "json";
+      const single = isJson ? parseJsonText(text, name, { firstLine: line }) : text;
+      const value = texts.length > 1 ? Object.fromEntries(columns.map((column, at) => [column, texts[at]])) : single;
       yield { place: `${name}:${line}`, value, id: cells[idColumn] || undefined, cells };
     }
   }

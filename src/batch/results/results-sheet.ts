@@ -1,4 +1,5 @@
 import { closeSync, createWriteStream, existsSync, openSync, readSync } from "node:fs";
+import type { Transform } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { stringify } from "csv-stringify";
 import type { Review } from "../../answer/review.ts";
@@ -10,7 +11,7 @@ import { replaceSheet } from "./replace-sheet.ts";
 import { resultsInOrder } from "./results-in-order.ts";
 
 /** Data whose keys are not fixed could have a column for each row. Beyond this, it is one column of JSON. */
-const MAX_COLUMNS = 500;
+export const MAX_COLUMNS = 500;
 const OWN_COLUMNS = ["id", "input", "ok", "error"];
 export const REVIEW_COLUMNS = ["review.needed", "review.fields"];
 /** A spreadsheet's cell holds only so much. */
@@ -58,7 +59,13 @@ export async function writeSheet(lines: string, sheet: string): Promise<void> {
       yield [...(hasIds ? [id] : []), input, ...values, ...flags, ok, ok ? "" : `${category}: ${issues.join("; ")}`];
     }
   }
-  const writer = stringify({
+  // By a rename, so that a kill leaves either the old sheet or the new one.
+  await pipeline(rows(), sheetWriter(sheet), createWriteStream(`${sheet}.writing`));
+  await replaceSheet(sheet, `${sheet}.writing`);
+}
+
+export function sheetWriter(sheet: string): Transform {
+  return stringify({
     // Without the mark, Excel reads UTF-8 as a legacy code page.
     bom: true,
     delimiter: /\.tsv$/i.test(sheet) ? "\t" : ",",
@@ -68,9 +75,6 @@ export async function writeSheet(lines: string, sheet: string): Promise<void> {
     quoted_match: /[,;\t\r\n]/,
     cast: { boolean: String, string: (text) => (/^\s+[-=+@]/.test(text) ? `'${text}` : text) },
   });
-  // By a rename, so that a kill leaves either the old sheet or the new one.
-  await pipeline(rows(), writer, createWriteStream(`${sheet}.writing`));
-  await replaceSheet(sheet, `${sheet}.writing`);
 }
 
 /** An empty cell would pass for "no". The brackets keep a path such as `1.2` from being read as a number. */

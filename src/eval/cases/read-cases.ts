@@ -10,6 +10,7 @@ import { sameValue } from "../../json/same-value.ts";
 import { isRecord } from "../../primitives/value-kind.ts";
 import { toJson } from "../../report/terminal/output.ts";
 import { compileSchema } from "../../schema/compile-schema.ts";
+import { checkInputHash, isConfirmed } from "./confirmed-rows.ts";
 import { sheetExpectations } from "./sheet-expectations.ts";
 
 export interface Case {
@@ -28,6 +29,8 @@ export interface Cases {
   expected: unknown[];
   /** A sheet's columns that name no field. */
   unusedColumns: string[];
+  /** How many cases were passed over, because nobody has confirmed them. */
+  unconfirmed: number;
 }
 
 type CaseItem = Item & { expected?: unknown };
@@ -42,20 +45,36 @@ export async function readCases(
   const sheet = items.header && sheetExpectations(items.name, items.header, shape ?? true);
   const expected: unknown[] = [];
   const places = new Map<string, string>();
+  const counts = (item: Item): boolean => {
+    const { place, value } = item;
+    if (sheet) return sheet.isConfirmed(item);
+    return items.form !== "json" || !isRecord(value) || !("confirmed" in value) || isConfirmed(value.confirmed, place);
+  };
+  let unconfirmed = 0;
   async function* read(): AsyncGenerator<CaseItem> {
+    let [passedOver, total] = [0, 0];
     for await (const item of items.read()) {
-      if (items.form === "json") yield unpack(item);
+      total++;
+      if (!counts(item)) passedOver++;
+      else if (items.form === "json") yield unpack(item);
       else yield sheet?.scoresId ? { ...item, id: undefined } : item;
     }
+    unconfirmed = passedOver;
+    if (total === 0 || passedOver < total) return;
+    throw new UsageError(
+      `${items.name}: no case is confirmed, and a model's answer is no label`,
+      `Correct the values, and set "confirmed" to ${sheet ? "yes" : "true"} in each case that is then right`,
+    );
   }
   const inputs = await listInputs({ ...items, read }, contract, (item: CaseItem) => {
     const { id, place } = item;
     if (id !== undefined && places.has(id)) throw new UsageError(`${place}: ${places.get(id)} also has the id "${id}"`);
     if (id !== undefined) places.set(id, place);
+    if (items.header && !columns) checkInputHash(item, items.header);
     if (sheet) sheet.add(item);
     else expected.push(items.form === "json" ? item.expected : siblingData(item));
   });
-  return { inputs, expected: sheet?.finish() ?? expected, unusedColumns: sheet?.unused ?? [] };
+  return { inputs, expected: sheet?.finish() ?? expected, unusedColumns: sheet?.unused ?? [], unconfirmed };
 }
 
 /** By way of JSON, as the results come, so that a Date or a bigint meets its like. */

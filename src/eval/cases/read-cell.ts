@@ -1,6 +1,7 @@
 import { withoutFormulaGuard } from "../../batch/results/results-sheet.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { parseJsonText } from "../../files/parse-json-file.ts";
+import { unguardCell } from "../../files/sheet/guard-cell.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { isoReading } from "../../schema/fit/fit-date.ts";
 import { typesOf, valuesOf, type SchemaNode } from "../../schema/json-schema/schema-node.ts";
@@ -16,19 +17,35 @@ const FALSE = /^(?:false|no|n|0|falsch|faux|falso|onwaar|nein|nee|non)$/i;
 const CURRENCY = /[A-Z]{0,3}\p{Sc}|\b[A-Z]{3}\b/gu;
 const DAY_AND_MONTH = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})(.*)$/;
 
-/** Reads a cell as what the schema wants there. An empty one says that there must be no value. */
-export function cellReader(nodes: SchemaNode[]): CellReader {
+/** As a spreadsheet saves a number of twelve digits or more, with only the first of them. */
+const ROUNDED = /^-?\d(?:[.,]\d{1,14})?E\+(?:1[1-9]|[2-9]\d|\d{3})$/;
+
+/**
+ * Reads a cell as what the schema wants there. An empty one says that there must be no value. `isGuarded` is for a
+ * sheet whose cells went through `guardCell`.
+ */
+export function cellReader(nodes: SchemaNode[], isGuarded: boolean): CellReader {
   const types = new Set(nodes.flatMap((node) => valuesOf(node)?.map((value) => typeof value) ?? typesOf(node)));
   const format = nodes.map((node) => node.format).find((name) => name === "date" || name === "date-time");
   const takes = (...names: string[]): boolean => names.some((name) => types.has(name));
-  return (text, place) => {
+  return (cell, place) => {
+    if (isGuarded && ROUNDED.test(cell))
+      throw new UsageError(
+        `${place}: a spreadsheet has rounded this to ${cell}`,
+        "Write it in full, after an apostrophe",
+      );
+    const text = isGuarded ? unguardCell(cell) : cell;
+    // No spreadsheet has respelled a guarded number, so its point is decimal.
+    if (text !== cell && takes("number", "integer") && !takes("string") && String(Number(text)) === text)
+      return { value: Number(text) };
     if (text === "") return { value: null };
     if ((takes("array", "object") || types.size === 0) && /^[[{]/.test(text))
       return { value: parseJsonText(text, place) };
+    const flag = takes("boolean") ? readFlag(text) : undefined;
     const readings =
       (format && readDate(text, format)) ||
-      (takes("boolean") && readFlag(text)) ||
-      (!format && (takes("string") || types.size === 0) && { value: withoutFormulaGuard(text) }) ||
+      (flag !== undefined && { value: flag }) ||
+      (!format && (takes("string") || types.size === 0) && { value: isGuarded ? text : withoutFormulaGuard(text) }) ||
       (takes("number", "integer") && readNumber(plainDigits(text)));
     if (readings) return readings;
     const wanted = format ? "a date with its day, month and whole year" : `of the type ${[...types].join(" or ")}`;
@@ -39,8 +56,8 @@ export function cellReader(nodes: SchemaNode[]): CellReader {
   };
 }
 
-function readFlag(text: string): Readings | undefined {
-  return TRUE.test(text) || FALSE.test(text) ? { value: TRUE.test(text) } : undefined;
+export function readFlag(text: string): boolean | undefined {
+  return TRUE.test(text) || FALSE.test(text) ? TRUE.test(text) : undefined;
 }
 
 /** `-1.085,50 €`, `($12.00)`, `1E+05`. A percentage is refused: the field may hold 19 or 0.19. */

@@ -1,3 +1,4 @@
+import { CASE_COLUMNS, isCaseSheet } from "../../batch/inputs/case-columns.ts";
 import type { Item, Items } from "../../batch/inputs/item.ts";
 import { REVIEW_COLUMNS } from "../../batch/results/results-sheet.ts";
 import { UsageError } from "../../errors/usage-error.ts";
@@ -10,6 +11,7 @@ import type { Path } from "../../schema/issue.ts";
 import { nodesAt } from "../../schema/json-schema/schema-at.ts";
 import { typesOf } from "../../schema/json-schema/schema-node.ts";
 import { isWithin, valueAt } from "../../schema/json-value.ts";
+import { confirmedColumn, isConfirmed } from "./confirmed-rows.ts";
 import { cellReader, type CellReader } from "./read-cell.ts";
 import { createHabits, type Readings } from "./sheet-habits.ts";
 
@@ -17,6 +19,8 @@ export interface SheetExpectations {
   unused: string[];
   /** Whether the column `id` is a field of the contract, and so no name for the rows. */
   scoresId: boolean;
+  /** True of every row where the sheet has no column for confirming. */
+  isConfirmed(row: Item): boolean;
   add(row: Item): void;
   /** Each row's expected data. A cell with two readings can be settled only once all rows are seen. */
   finish(): unknown[];
@@ -39,19 +43,23 @@ export function sheetExpectations(
   header: NonNullable<Items["header"]>,
   root: JsonSchema,
 ): SheetExpectations {
+  const confirmed = confirmedColumn(file, header, root);
+  const ownKeys = confirmed < 0 ? [] : Object.values(CASE_COLUMNS).map(columnKey);
   const others = header.names
     .map((name, index) => ({ name, index }))
+    .filter(({ name }) => !ownKeys.includes(columnKey(name)))
     .filter(({ name, index }) => name && !header.inputColumns.includes(index) && !isOfRun(name, header.names, root));
-  const hasDataId = others.some(({ name }) => columnKey(name) === "dataid");
+  const idNamesRows = isCaseSheet(header.names) || others.some(({ name }) => columnKey(name) === "dataid");
   const columns = others.flatMap(({ name, index }): Column[] => {
     const path =
-      index !== header.idColumn ? pathNamed(name, root) : hasDataId ? undefined : follow([name], root, false);
-    return path ? [{ index, name, path, read: cellReader(nodesAt(root, undefined, path)) }] : [];
+      index !== header.idColumn ? pathNamed(name, root) : idNamesRows ? undefined : follow([name], root, false);
+    return path ? [{ index, name, path, read: cellReader(nodesAt(root, undefined, path), confirmed >= 0) }] : [];
   });
   checkColumns(columns, file, header.line, root);
   const habits = createHabits(header.delimiter);
   const rows: { place: string; cells: Readings[] }[] = [];
   return {
+    isConfirmed: ({ place, cells = [] }) => confirmed < 0 || isConfirmed(cells[confirmed], place),
     scoresId: columns.some(({ index }) => index === header.idColumn),
     unused: others
       .filter(({ index }) => index !== header.idColumn)
