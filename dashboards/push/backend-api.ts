@@ -31,7 +31,8 @@ export interface BackendApi {
   made: Made[];
   /** The backend's address, without a slash at its end. */
   base: string;
-  get(path: string): Promise<unknown>;
+  /** A POST where there is a `body`. */
+  request(path: string, body?: object): Promise<unknown>;
   list(path: string): Promise<unknown[]>;
   /** Posts `body`, and notes the new thing in `made`. */
   create(kind: Made["kind"], name: string, path: string, body: object): Promise<{ id: string }>;
@@ -98,7 +99,7 @@ export function backendApi(backend: Backend, { baseUrl, timeoutMS = 15_000, sign
   return {
     made,
     base,
-    get: request,
+    request,
     async list(path) {
       const answer = await request(path);
       if (!Array.isArray(answer)) throw fail(path, "did not answer with a list.");

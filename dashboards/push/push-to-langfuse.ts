@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { fields, list, string } from "../../src/primitives/fields.ts";
 import { dashboardFile } from "../backends.ts";
-import { backendApi, checkedKey, type PushOptions, type PushResult } from "./backend-api.ts";
+import { type BackendApi, backendApi, checkedKey, type PushOptions, type PushResult } from "./backend-api.ts";
 
 export interface LangfusePushOptions extends PushOptions {
   publicKey: string;
@@ -28,19 +28,9 @@ const API = "/api/public/unstable";
 
 /** Creates the widgets and a dashboard of them in the keys' project. Each push makes a new dashboard. */
 export async function pushToLangfuse(options: LangfusePushOptions): Promise<PushResult> {
-  const secretKey = checkedKey("secretKey", options.secretKey);
-  const credentials = btoa(`${checkedKey("publicKey", options.publicKey)}:${secretKey}`);
-  const api = backendApi(
-    {
-      name: "Langfuse",
-      headers: { authorization: `Basic ${credentials}` },
-      secrets: [credentials, secretKey],
-      hints: {
-        401: "Check both keys, and that the address is that of the project's region.",
-        404: "This server may have no dashboard API: drop langfuse/dashboard.json on an open dashboard instead.",
-      },
-    },
+  const api = langfuseApi(
     options,
+    "This server may have no dashboard API: drop langfuse/dashboard.json on an open dashboard instead.",
   );
   const file = JSON.parse(await readFile(dashboardFile("langfuse").path, "utf8")) as LangfuseFile;
   const widgets = [];
@@ -55,11 +45,24 @@ export async function pushToLangfuse(options: LangfusePushOptions): Promise<Push
     definition: { widgets },
   });
   // The dashboard is there, with or without its address.
-  const projects = await api.get("/api/public/projects").catch(() => undefined);
-  const project = string(list(fields(projects).data)[0]?.id);
+  const project = await projectOf(api).catch(() => undefined);
   if (!project) return { made: api.made };
   return {
     made: api.made,
     url: `${api.base}/project/${encodeURIComponent(project)}/dashboards/${encodeURIComponent(id)}`,
   };
+}
+
+/** `notFound` is the advice for a 404. */
+export function langfuseApi(options: LangfusePushOptions, notFound: string): BackendApi {
+  const secretKey = checkedKey("secretKey", options.secretKey);
+  const credentials = btoa(`${checkedKey("publicKey", options.publicKey)}:${secretKey}`);
+  const hints = { 401: "Check both keys, and that the address is that of the project's region.", 404: notFound };
+  const headers = { authorization: `Basic ${credentials}` };
+  return backendApi({ name: "Langfuse", headers, secrets: [credentials, secretKey], hints }, options);
+}
+
+/** The id of the keys' project. */
+export async function projectOf(api: BackendApi): Promise<string | undefined> {
+  return string(list(fields(await api.request("/api/public/projects")).data)[0]?.id);
 }

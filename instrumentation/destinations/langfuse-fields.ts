@@ -1,4 +1,4 @@
-import { createContextKey, type Attributes, type AttributeValue, type Context } from "@opentelemetry/api";
+import { createContextKey, trace, type Attributes, type AttributeValue, type Context } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace";
 import { generationOf, outsideOf } from "../../src/telemetry/generations.ts";
 import { ATTRIBUTE, SCOPE } from "../../src/telemetry/names.ts";
@@ -11,6 +11,8 @@ const MODEL_SCOPES = new Set([SCOPE, "langfuse-sdk", "ai"]);
 const MODEL_ATTRIBUTE = /^(gen_ai|openinference|llm|langfuse\.observation)\./;
 
 const APP_ROOT = "langfuse.internal.is_app_root";
+const ITEM_ROOT = "langfuse.experiment.item.root_observation_id";
+const EXPECTED = "langfuse.experiment.item.expected_output";
 const TAGS = "langfuse.trace.tags";
 const TRACE_NAME = "langfuse.trace.name";
 
@@ -24,7 +26,40 @@ const PROPAGATED = {
   [TRACE_NAME]: "langfuse_trace_name",
   "langfuse.observation.prompt.name": "langfuse_prompt_name",
   "langfuse.observation.prompt.version": "langfuse_prompt_version",
+  "langfuse.experiment.id": "langfuse_experiment_id",
+  "langfuse.experiment.name": "langfuse_experiment_name",
+  "langfuse.experiment.dataset.id": "langfuse_experiment_dataset_id",
+  "langfuse.experiment.item.id": "langfuse_experiment_item_id",
+  [ITEM_ROOT]: "langfuse_experiment_item_root_observation_id",
 };
+
+const ITEM_START = createContextKey("reask_experiment_item");
+
+export interface ExperimentItem {
+  experiment: { id: string; name: string };
+  datasetId: string;
+  id: string;
+  /** As JSON. */
+  expected: string;
+}
+
+/** That of Langfuse's own experiments, which its views of production leave out. */
+export const EXPERIMENT_ENVIRONMENT = "sdk-experiment";
+
+/** A context whose first span is the root of an experiment's item. Only Langfuse gets these fields. */
+export function inExperiment(context: Context, { experiment, datasetId, id, expected }: ExperimentItem): Context {
+  const values = {
+    langfuse_environment: EXPERIMENT_ENVIRONMENT,
+    langfuse_experiment_id: experiment.id,
+    langfuse_experiment_name: experiment.name,
+    langfuse_experiment_dataset_id: datasetId,
+    langfuse_experiment_item_id: id,
+  };
+  return Object.entries(values).reduce(
+    (inner, [key, value]) => inner.setValue(createContextKey(key), value),
+    trace.deleteSpan(context).setValue(ITEM_START, expected),
+  );
+}
 
 /** Langfuse bills by the span, so those of HTTP servers and databases stay out. */
 export function concernsModels({ instrumentationScope, attributes }: ReadableSpan): boolean {
@@ -63,9 +98,15 @@ export function fieldsAtStart(
   if (!parent) {
     // Langfuse shows a trace from the first span that it gets, which need not be the trace's root. And it names only
     // that span's trace after it, so attempts could not be grouped by the name of their trace.
-    return { [APP_ROOT]: true, ...(isOurs && { [TRACE_NAME]: span.name }), ...propagatedFields(context) };
+    const expected = context.getValue(ITEM_START) as string | undefined;
+    return {
+      [APP_ROOT]: true,
+      ...(isOurs && { [TRACE_NAME]: span.name }),
+      ...(expected !== undefined && { [ITEM_ROOT]: span.spanContext().spanId, [EXPECTED]: expected }),
+      ...propagatedFields(context),
+    };
   }
-  const { [APP_ROOT]: _root, ...above } = parent.fields;
+  const { [APP_ROOT]: _root, [EXPECTED]: _expected, ...above } = parent.fields;
   const handedDown = ATTRIBUTE.name in parent.span.attributes ? inheritedFrom(parent.span) : {};
   return { ...above, ...propagatedFields(context), ...handedDown };
 }

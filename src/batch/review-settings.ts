@@ -1,4 +1,5 @@
 import type { ReviewSetting } from "../answer/review.ts";
+import { fields, string } from "../primitives/fields.ts";
 import { CALIBRATION_FORMAT, holdsFor } from "../review/calibration.ts";
 import { planReview } from "../review/review-plan.ts";
 import { calibrationContract } from "./calibration-file.ts";
@@ -16,7 +17,9 @@ export function reviewSettings(review: ReviewSetting<unknown>, contract: Contrac
   if (calibration) holdsFor(calibration, { ...calibration, contract: calibrationContract(contract), paths });
   return {
     format: CALIBRATION_FORMAT,
-    ...(model !== undefined && { model: typeof model === "string" ? model : "(function)" }),
+    ...(model !== undefined && {
+      model: typeof model === "string" ? model : (string(fields(model).modelId) ?? "(function)"),
+    }),
     ...(paths && { paths: paths.toSorted() }),
     threshold,
   };

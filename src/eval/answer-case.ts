@@ -7,7 +7,7 @@ import { runLoop } from "../loop/run-loop.ts";
 import { modelsOf } from "../loop/run-model.ts";
 import { secondModelOf } from "../review/review-plan.ts";
 import { compileSchema } from "../schema/compile-schema.ts";
-import type { EvaluateOptions } from "./options.ts";
+import { type EvaluateOptions, isSdkModel } from "./options.ts";
 
 export interface Asker {
   models: readonly string[];
@@ -16,10 +16,12 @@ export interface Asker {
   ask(input: unknown, contract: Contract, options: InputOptions, see: SeeReading): Promise<Result<unknown>>;
 }
 
-export function askerFor(options: EvaluateOptions): Asker {
+export async function askerFor(options: EvaluateOptions): Promise<Asker> {
+  if ([options.model].flat().some(isSdkModel)) return (await import("./sdk-asker.ts")).sdkAsker(options);
+  const names = options.model as string | readonly string[] | undefined;
   const { run, review, repairScope = run ? "whole" : "fields" } = options;
   if (!run) {
-    const endpoint = readEndpoint(options);
+    const endpoint = readEndpoint({ ...options, model: names });
     const named = review as InputOptions["review"];
     return {
       models: endpoint.models,
@@ -29,7 +31,7 @@ export function askerFor(options: EvaluateOptions): Asker {
     };
   }
   return {
-    models: [options.model ?? []].flat(),
+    models: [names ?? []].flat(),
     ask(input, contract, own, see) {
       const second = secondModelOf(review);
       const model = typeof second === "function" ? (attempt: AttemptContext) => second(input, attempt) : undefined;

@@ -26,7 +26,10 @@ export async function evaluate(options: EvaluateOptions): Promise<Evaluation> {
   try {
     checkJobFiles(options, typeof cases === "string" ? cases : undefined);
     const host = { startTracing: () => Promise.resolve({ tracing }), watchForStop: () => stop.signal };
-    const [evaluation, { stopped }] = await runEvaluation(options, host);
+    const {
+      evaluation,
+      ending: { stopped },
+    } = await runEvaluation(options, host);
     if (evaluation.cases > 0) return evaluation;
     signal?.throwIfAborted();
     throw new Error(inOptionNames(`reask: no case got an answer${stopped ? `: ${stopped}` : ""}`));

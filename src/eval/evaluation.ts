@@ -168,6 +168,8 @@ export interface Evaluation extends Record<CaseVerdict, number> {
   /** Of a case, its attempts together. */
   durationMS: { total: number; median: number | null; p95: number | null };
   baseline?: Comparison;
+  /** Where the cases are a Langfuse dataset, and this run has asked some. */
+  experiment?: { name: string; url: string };
   review?: ReviewFigures;
   results: CaseResult[];
 }

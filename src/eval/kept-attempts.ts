@@ -20,9 +20,21 @@ interface KeptAttempt extends Pick<
   issues: KeptIssue[];
 }
 
+/** What decides a result, beside the contract. */
+export interface Asked {
+  /** As the user named them. */
+  models: readonly string[];
+  /** A hash of the parameters, which may hold a key, and of the way to repair. */
+  settings: string;
+}
+
 /** A line of `run` has no `history`. */
 export interface EvalLine extends ResultLine {
   history?: KeptAttempt[];
+  /** Absent in the lines of `run`, and in those of the first release of `eval`. */
+  asked?: Asked;
+  /** The name of the Langfuse experiment that has its trace. */
+  experiment?: string;
 }
 
 const MAX_KEPT_ISSUES = 1000;

@@ -1,5 +1,6 @@
 import { MAX_TIMEOUT_S } from "../batch/endpoint/read-endpoint.ts";
 import type { JobOptions } from "../batch/job-options.ts";
+import { misuse } from "../errors/misuse.ts";
 import {
   between,
   CALLBACK,
@@ -22,8 +23,20 @@ import type { Matching } from "./score/mark-fields.ts";
 // A method's parameters may be narrowed by its author, who knows the input's type.
 type CaseRun = { call(input: unknown, attempt: AttemptContext): RunResult | Promise<RunResult> }["call"];
 
-export interface EvaluateOptions extends JobOptions<string | CaseRun>, Matching {
-  /** The cases, or the path of JSON Lines, a JSON array, a CSV or TSV sheet, or a folder. */
+/** A language model of the AI SDK, spelt out so that these types do not need `ai`. */
+export interface SdkModel {
+  readonly modelId: string;
+  doGenerate(options: never): unknown;
+}
+
+export function isSdkModel(value: unknown): value is SdkModel {
+  return isRecord(value) && typeof value.doGenerate === "function" && typeof value.modelId === "string";
+}
+
+export interface EvaluateOptions extends Omit<JobOptions<string | CaseRun | SdkModel>, "model">, Matching {
+  /** Names at an endpoint, or models of the AI SDK. Several are fallbacks, cheapest first. @default OPENAI_MODEL */
+  model?: string | readonly string[] | SdkModel | readonly SdkModel[] | undefined;
+  /** The cases: a path of JSON Lines, a JSON array, a sheet or a folder, or `langfuse:NAME` for that dataset. */
   cases: string | readonly Case[];
   /** The columns of a sheet that make up the input. @default ["input"] */
   columns?: readonly string[] | undefined;
@@ -52,13 +65,17 @@ export interface EvaluateOptions extends JobOptions<string | CaseRun>, Matching 
 const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(TEXT[1]);
 
 const SECOND_RUN: Requirement = ["a function like run, since run is given", CALLBACK[1]];
+const SECOND_MODEL: Requirement = ["a model of the AI SDK, as model is", isSdkModel];
 const SECOND_NAME: Requirement = ["a name, unless run is given", (value) => TEXT[1](value) && value !== ""];
 
 const REQUIREMENTS: Record<keyof EvaluateOptions, Requirement> = {
   cases: ["a path or an array", (value) => TEXT[1](value) || Array.isArray(value)],
   contract: ["a path, or an object with a schema", (value) => TEXT[1](value) || (isRecord(value) && "schema" in value)],
   columns: ["a list of names", isNames],
-  model: ["a name, or a list of names", (value) => TEXT[1](value) || isNames(value)],
+  model: [
+    "a name or a model of the AI SDK, or a list of either",
+    (value) => TEXT[1](value) || isNames(value) || [value].flat().every(isSdkModel),
+  ],
   run: CALLBACK,
   baseURL: TEXT,
   apiKey: TEXT,
@@ -92,5 +109,8 @@ const REQUIREMENTS: Record<keyof EvaluateOptions, Requirement> = {
 export function checkEvaluateOptions(options: EvaluateOptions): void {
   checkOptions("options", options, REQUIREMENTS, ["cases", "contract"]);
   const second = secondModelOf(options.review);
-  if (second !== undefined) checkValue("options.review.model", second, options.run ? SECOND_RUN : SECOND_NAME);
+  const hasSdkModel = [options.model].flat().some(isSdkModel);
+  if (hasSdkModel && options.run) throw misuse("options.model", "a name where run is given", "a model");
+  if (second === undefined) return;
+  checkValue("options.review.model", second, options.run ? SECOND_RUN : hasSdkModel ? SECOND_MODEL : SECOND_NAME);
 }

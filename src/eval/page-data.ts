@@ -1,5 +1,6 @@
 import type { Evidence } from "../answer/rules/locate.ts";
 import type { Figures } from "./describe-evaluation.ts";
+import type { ModelFigures } from "./describe-models.ts";
 import type { CaseVerdict } from "./evaluation.ts";
 import type { Outcome } from "./score/mark-fields.ts";
 
@@ -48,4 +49,9 @@ export interface EvalPageData {
   figures: Figures;
   /** Perhaps only some of each verdict. */
   cases: ShownCase[];
+}
+
+/** What it holds under `--compare`. */
+export interface ModelsPageData {
+  runs: ModelFigures[];
 }

@@ -1,4 +1,5 @@
 import { formatCount, formatPath, formatRate, plural } from "../report/format.ts";
+import { safeText } from "../report/terminal/safe-text.ts";
 import { painterFor, renderTable, type Column, type Paint } from "../report/terminal/terminal.ts";
 import { describeComparison, overallTrend } from "./describe-comparison.ts";
 import {
@@ -10,7 +11,8 @@ import {
   RULE_COLUMNS,
   VERDICTS,
 } from "./describe-evaluation.ts";
-import type { CaseResult, Comparison, Evaluation } from "./evaluation.ts";
+import { MARKS_MEAN, type ModelCell, type ModelRow, modelRows, withMark } from "./describe-models.ts";
+import type { CaseResult, Comparison, Evaluation, ModelRun } from "./evaluation.ts";
 import { CURVE_COLUMNS, describeReview, somePoints } from "./review/describe-review.ts";
 
 const MAX_FIELDS = 30;
@@ -64,6 +66,26 @@ export function renderEvaluation(evaluation: Evaluation): string {
       : [],
   ];
   return sections.flatMap((lines) => (lines.length > 0 ? lines.join("\n") : [])).join("\n\n");
+}
+
+export function renderModels(runs: readonly ModelRun[]): string {
+  const paint = painterFor({});
+  const all = modelRows(runs);
+  const hidden = all.filter(({ kind }) => kind === "field").slice(MAX_FIELDS);
+  const columns: Column<ModelRow>[] = [
+    { title: "", cell: ({ title, kind }) => (kind === "field" ? `  ${title}` : title), text: true },
+    ...runs.map(({ model }, at) => ({
+      title: safeText(model),
+      cell: (row: ModelRow) => withMark(row.cells[at] as ModelCell),
+    })),
+  ];
+  const more = hidden.length > 0 ? [`and ${plural(hidden.length, "more field")}, which --json lists`] : [];
+  const table = renderTable(
+    all.filter((row) => !hidden.includes(row)),
+    columns,
+    paint,
+  );
+  return [...table, ...[...more, MARKS_MEAN].map((line) => paint("dim", line))].join("\n");
 }
 
 function headline(evaluation: Evaluation, paint: Paint): string[] {

@@ -1,27 +1,28 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Contract } from "../batch/contract/contract.ts";
 import { loadContract } from "../batch/contract/load-contract.ts";
 import type { Listed } from "../batch/inputs/inputs.ts";
-import type { Earlier } from "../batch/results/read-results.ts";
-import type { ReviewSettings } from "../batch/results/result-line.ts";
 import { resultsInOrder } from "../batch/results/results-in-order.ts";
 import { outputsFor } from "../batch/results/results-sheet.ts";
 import { reviewSettings } from "../batch/review-settings.ts";
 import { runBudget } from "../batch/run-budget.ts";
 import { runJob, type Ending, type Job } from "../batch/run-job.ts";
-import { UsageError } from "../errors/usage-error.ts";
-import { sameValue } from "../json/same-value.ts";
+import { warn } from "../errors/warn.ts";
 import { formatCount, plural } from "../report/format.ts";
 import { tell, toJson } from "../report/terminal/output.ts";
+import { HOST, shared } from "../telemetry/host.ts";
 import { askerFor } from "./answer-case.ts";
 import { readCases, type Cases } from "./cases/read-cases.ts";
 import { compareRuns, type Pair } from "./compare-runs.ts";
 import { type Baseline, readBaseline, readFirstAnswers } from "./earlier-runs.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { attemptKeeper, type EvalLine } from "./kept-attempts.ts";
+import { type Dataset, DATASET_PREFIX, type DatasetRun, readDataset } from "./langfuse-dataset.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { forgiving, tryComparisons } from "./own-comparisons.ts";
+import { askedBy, ResumedResults } from "./resumed-results.ts";
 import { prepareCalibration } from "./review/calibrate.ts";
 import { createReviewTally, type ReviewTally } from "./review/review-tally.ts";
 import { createTally, idOf } from "./score/create-tally.ts";
@@ -31,12 +32,35 @@ import { scoredTracing } from "./scored-tracing.ts";
 import { openPage, type Page } from "./write-page.ts";
 
 /** What the command and a program do differently. */
-export type Host = Pick<Job, "startTracing" | "watchForStop">;
+export interface Host extends Pick<Job, "startTracing" | "watchForStop"> {
+  /** Whether a gate will judge the figures. */
+  hasGate?: boolean;
+}
+
+/** The cases as they were read, for another model's run: a pipe can be read only once. */
+export interface ReadCases extends Cases {
+  dataset?: Dataset | undefined;
+}
+
+export interface FinishedRun {
+  evaluation: Evaluation;
+  ending: Ending;
+  cases: ReadCases;
+  /** In the order of `evaluation.results`. */
+  efforts: Effort[];
+}
+
+export interface Effort {
+  index: number;
+  costUSD: number | undefined;
+  durationMS: number;
+}
 
 /** Answers the cases that have no result yet, then scores all results. */
-export async function runEvaluation(options: EvaluateOptions, host: Host): Promise<[Evaluation, Ending]> {
+export async function runEvaluation(options: EvaluateOptions, host: Host, given?: ReadCases): Promise<FinishedRun> {
   const { instructions, maxAttempts, exact, anyOrder, progress } = options;
-  const asker = askerFor(options);
+  const notify = (notice: string): void => (progress ? tell(notice) : warn("REASK_EVAL", `reask: ${notice}`));
+  const asker = await askerFor(options);
   const contract = await loadContract(options.contract, {
     instructions,
     maxAttempts,
@@ -45,12 +69,12 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
   const budget = runBudget(asker.models.concat(asker.reviewModel ?? []), options);
   const review = reviewSettings(options.review, contract);
   if (review && options.firstAnswers !== undefined) review.firstAnswers = true;
-  const cases = await readCases(options.cases, contract, options.columns);
-  const { inputs, expected, unusedColumns } = cases;
+  const cases = given ?? (await openCases(options, contract, notify));
+  const { inputs, expected, unusedColumns, dataset } = cases;
   if (contract.compare) tryComparisons(cases, contract.compare);
   const scoring: Scoring = { exact, anyOrder, compare: forgiving(contract.compare) };
 
-  // Whatever can be refused is, before anything is paid for.
+  // Validate the inputs before calling the model.
   const baseline =
     options.baseline === undefined
       ? undefined
@@ -60,7 +84,8 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
   const calibrate = prepareCalibration(options, contract);
   const page =
     options.html === undefined ? undefined : await openPage(options.html, contract.options.name, options, review);
-  if (progress && unusedColumns.length > 0) tell(`Not scored, as they name no field: ${unusedColumns.join(", ")}.`);
+  if (progress && !given && unusedColumns.length > 0)
+    tell(`Not scored, as they name no field: ${unusedColumns.join(", ")}.`);
   if (progress && firsts && firsts.size < expected.length)
     tell(
       `${options.firstAnswers} has first answers for ${formatCount(firsts.size)} of ${plural(expected.length, "case")}.`,
@@ -69,19 +94,31 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
   const scratch = options.out === undefined ? mkdtempSync(join(tmpdir(), "reask-")) : undefined;
   try {
     const outputs = outputsFor(options.out ?? join(scratch ?? "", "results.jsonl"));
+    const asked = askedBy(asker.models, options);
+    const isJudged = host.hasGate === true || calibrate !== undefined;
+    const resumed = new ResumedResults({ file: outputs.lines, asked, review, isJudged, options });
+    let run: DatasetRun | undefined;
     const ending = await runJob({
       ...options,
-      ...host,
+      watchForStop: host.watchForStop,
+      async startTracing(isNeeded) {
+        if (resumed.notice) notify(resumed.notice);
+        const traces = await host.startTracing(isNeeded);
+        if (!dataset || !isNeeded) return traces;
+        const name = [contract.options.name, ...asker.models, new Date().toISOString()].join(" ");
+        if (traces.tracing !== false && shared[HOST]?.sendScore) run = dataset.startRun(resumed.experiment ?? name);
+        else notify("The run is not recorded in Langfuse, since no trace is sent there.");
+        return traces;
+      },
       contract,
       inputs,
       outputs,
       budget,
       reviewSettings: review,
-      checkEarlier:
-        review && ((earlier) => checkReviewedAlike(earlier, review, outputs.lines, calibrate !== undefined)),
+      checkEarlier: (result, line) => resumed.check(result, line),
       quiet: !progress,
       async answer({ index, value }, traces, signal) {
-        const { tracing, score } = scoredTracing(traces.tracing);
+        const { tracing, score } = scoredTracing(traces.tracing, run?.item(index));
         const own = { budget, tracing, signal, initial: firsts?.get(index), ...(options.blind && { blindShare: 1 }) };
         const keeper = attemptKeeper();
         const reviewErrors: unknown[] = [];
@@ -92,60 +129,64 @@ export async function runEvaluation(options: EvaluateOptions, host: Host): Promi
           result,
           reviewErrors,
           startsFromKept: own.initial !== undefined,
-          extras: { history: keeper.attemptsOf(result) },
-          onKept: () =>
-            score(idOf(inputs.listed[index - 1] as Listed), () => scoreCase(asKept(), expected[index - 1], scoring)),
+          extras: { asked, experiment: run?.name, history: keeper.attemptsOf(result) },
+          onKept() {
+            const id = idOf(inputs.listed[index - 1] as Listed);
+            const traceId = score(id, () => scoreCase(asKept(), expected[index - 1], scoring));
+            if (traceId) run?.link(index, traceId);
+          },
         };
       },
     });
     const reviews = review && createReviewTally(review);
-    const evaluation = scoreResults(outputs.lines, cases, scoring, { baseline, reviews, page });
+    const efforts: Effort[] = [];
+    const evaluation = scoreResults(outputs.lines, cases, scoring, { baseline, reviews, page, efforts });
+    if (resumed.askedOtherwise > 0) evaluation.askedOtherwise = resumed.askedOtherwise;
+    if (run) evaluation.experiment = { name: run.name, url: await run.finish() };
     if (calibrate && reviews && evaluation.review)
       evaluation.review.calibration = calibrate(reviews.cases, evaluation.unanswered);
     if (evaluation.unanswered > 0 && ending.stopped !== undefined) evaluation.stopped = ending.stopped;
     await page?.write(evaluation);
-    return [evaluation, ending];
+    return { evaluation, ending, cases, efforts };
   } finally {
     if (scratch) rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-/** Figures on some of the cases, or on two kinds of review, would mislead. Another threshold changes no confidence. */
-function checkReviewedAlike(earlier: Earlier, now: ReviewSettings, file: string, calibrates: boolean): void {
-  const { line, reviewSettings: then } = earlier;
-  const refuse = (how: string): UsageError =>
-    new UsageError(
-      `${file}:${line}: this result was made ${how}, so it cannot count among these reviews`,
-      `Give another --out to start afresh.${calibrates ? "" : ` With --first-answers ${file}, the same first answers are reviewed.`}`,
-    );
-  if (!then) throw refuse("without --review");
-  if (then.format !== now.format) throw refuse("by a release that computes confidence otherwise");
-  if (then.model !== now.model) throw refuse("with another --review-model");
-  if (!sameValue(then.paths, now.paths)) throw refuse("with another --review-path");
-  // Kept answers have no log-probabilities, so their confidences are on another scale.
-  if (then.firstAnswers !== now.firstAnswers) throw refuse(`${now.firstAnswers ? "without" : "from"} --first-answers`);
+async function openCases(
+  { cases, columns }: EvaluateOptions,
+  contract: Contract,
+  notify: (notice: string) => void,
+): Promise<ReadCases> {
+  if (typeof cases !== "string" || !cases.startsWith(DATASET_PREFIX)) return readCases(cases, contract, columns);
+  const dataset = await readDataset(cases.slice(DATASET_PREFIX.length));
+  for (const notice of dataset.notices) notify(notice);
+  return { ...(await readCases(dataset.cases, contract, columns)), dataset };
 }
 
 interface Extras {
   baseline: Baseline | undefined;
   reviews: ReviewTally | undefined;
   page: Page | undefined;
+  efforts: Effort[];
 }
 
 function scoreResults(
   file: string,
   { inputs, expected }: Cases,
   scoring: Scoring,
-  { baseline, reviews, page }: Extras,
+  { baseline, reviews, page, efforts }: Extras,
 ): Evaluation {
   const tally = createTally();
   const pairs: Pair[] = [];
-  for (const line of resultsInOrder(file)) {
+  for (const line of resultsInOrder(file) as Iterable<EvalLine>) {
     const listed = inputs.listed[line.index - 1] as Listed;
     const scored = scoreCase(line, expected[line.index - 1], scoring);
     const before = baseline?.cases.get(line.index);
     tally.add(listed, line, scored);
     reviews?.add(line, scored);
+    const durationMS = (line.history ?? []).reduce((sum, attempt) => sum + attempt.durationMS, 0);
+    efforts.push({ index: line.index, costUSD: line.costUSD, durationMS });
     page?.add(idOf(listed), line, scored, before?.verdict);
     if (before) pairs.push({ id: idOf(listed), before, now: outcomeOf(scored) });
   }

@@ -6,10 +6,10 @@ import { openHtmlFile } from "../report/html-file.ts";
 import { isFlagged } from "../review/confidence.ts";
 import { formatIssue } from "../schema/issue.ts";
 import { isWithin } from "../schema/json-value.ts";
-import type { CaseVerdict, Evaluation } from "./evaluation.ts";
+import type { CaseVerdict, Evaluation, ModelRun } from "./evaluation.ts";
 import type { EvalLine } from "./kept-attempts.ts";
 import type { EvaluateOptions } from "./options.ts";
-import type { EvalPageData, ShownCase, ShownConfidence } from "./page-data.ts";
+import type { EvalPageData, ModelsPageData, ShownCase, ShownConfidence } from "./page-data.ts";
 import { type JudgedValue, pairMarks } from "./review/pair-marks.ts";
 import { isGood, type Mark } from "./score/mark-fields.ts";
 import type { ScoredCase } from "./score/score-case.ts";
@@ -32,11 +32,7 @@ export async function openPage(
   options: EvaluateOptions,
   review: ReviewSettings | undefined,
 ): Promise<Page> {
-  const { cases: from, baseline, firstAnswers, out: results } = options;
-  const sources = [from, baseline, firstAnswers, results].filter((file) => typeof file === "string");
-  const write = await openHtmlFile(out, { bundle: "eval", sources, sourceKind: "file" }).catch((error: unknown) => {
-    throw error instanceof TypeError ? asUsageError(error) : error;
-  });
+  const write = await openFile(out, options);
   const cases: ShownCase[] = [];
   const used = new Map<string, number>();
   return {
@@ -53,6 +49,28 @@ export async function openPage(
       return write({ contract, figures, cases } satisfies EvalPageData);
     },
   };
+}
+
+/** For `--compare`. It holds figures, and no document. */
+export async function openModelsPage(
+  out: string,
+  options: EvaluateOptions,
+): Promise<(runs: ModelRun[]) => Promise<void>> {
+  const write = await openFile(out, options);
+  return (runs) =>
+    write({
+      runs: runs.map(({ results: _results, baseline: _baseline, ...figures }) => figures),
+    } satisfies ModelsPageData);
+}
+
+function openFile(
+  out: string,
+  { cases, baseline, firstAnswers, out: results }: EvaluateOptions,
+): ReturnType<typeof openHtmlFile> {
+  const sources = [cases, baseline, firstAnswers, results].filter((file) => typeof file === "string");
+  return openHtmlFile(out, { bundle: "eval", sources, sourceKind: "file" }).catch((error: unknown) => {
+    throw error instanceof TypeError ? asUsageError(error) : error;
+  });
 }
 
 function show(

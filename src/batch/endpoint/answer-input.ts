@@ -39,21 +39,13 @@ export function answerInput(
   const modelNamed = (model: string): Model => endpointModel(endpoint, { model, instructions, content });
   const models = endpoint.models.map(modelNamed);
   const second = secondModelOf(options.review);
-  const watched = (model: Model): Model => ({
-    ...model,
-    send: (...request) =>
-      model.send(...request).catch((error: unknown) => {
-        onReviewError?.(error);
-        throw error;
-      }),
-  });
   return runLoop(schema, models, settings as EnforceOptions<unknown>, {
     ...(see && watching(see, settings)),
     // What a model throws has had its transport retries.
     retryThrown: false,
     reviewModels: (index) => ({
-      own: watched(models[index] as Model),
-      second: second ? watched(modelNamed(second)) : undefined,
+      own: watched(models[index] as Model, onReviewError),
+      second: second ? watched(modelNamed(second), onReviewError) : undefined,
     }),
     checkTimeoutMS: endpoint.timeoutMS * (endpoint.retries + 1),
   });
@@ -66,5 +58,16 @@ export function watching(see: SeeReading, options: ReadOptions): LoopExtension<u
       see(reply, reading);
       return reading;
     },
+  };
+}
+
+export function watched(model: Model, onError: InputOptions["onReviewError"]): Model {
+  return {
+    ...model,
+    send: (...request) =>
+      model.send(...request).catch((error: unknown) => {
+        onError?.(error);
+        throw error;
+      }),
   };
 }

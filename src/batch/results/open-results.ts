@@ -30,12 +30,12 @@ export async function openResults(file: string, expected: Expected, retryFailed:
   const path = realpathSync(file);
   const lock = await takeLock(path);
   try {
-    const { byIndex, tornLine, endsInLineBreak } = await readResults(file, expected);
+    const { byIndex, tornLine, endsInLineBreak } = await readResults(file, expected, retryFailed);
     const kept = [...byIndex].filter(([, { ok }]) => ok || !retryFailed);
-    for (const [, earlier] of kept) expected.check?.(earlier);
     if (tornLine) tell(`${file}:${tornLine}: dropping a line that an interrupted run left unfinished.`);
-    if (tornLine || !endsInLineBreak || kept.length < byIndex.size || !(await isUtf8(path)))
-      await keepOnly(path, new Set(kept.map(([, { line }]) => line)));
+    const isOutdated = kept.length < byIndex.size || kept.some(([, { renamed }]) => renamed);
+    if (tornLine || !endsInLineBreak || isOutdated || !(await isUtf8(path)))
+      await keepOnly(path, new Map(kept.map(([, earlier]) => [earlier.line, earlier])));
     return {
       earlier: new Map(kept),
       add(line) {
@@ -56,12 +56,24 @@ async function isUtf8(path: string): Promise<boolean> {
 }
 
 /** By a rename, so that a kill leaves either the old file or the new one. */
-async function keepOnly(path: string, lines: Set<number>): Promise<void> {
+async function keepOnly(path: string, lines: Map<number, Earlier>): Promise<void> {
   async function* kept(): AsyncGenerator<string> {
     let number = 0;
-    for await (const { text } of readLines(path)) if (lines.has(++number)) yield `${text.trim()}\n`;
+    for await (const { text } of readLines(path)) {
+      const earlier = lines.get(++number);
+      if (earlier) yield `${earlier.renamed ? withId(text.trim(), earlier.renamed.id) : text.trim()}\n`;
+    }
   }
   const draft = `${path}.rewriting`;
   await writeFile(draft, kept(), { mode: statSync(path).mode, flush: true });
   renameSync(draft, path);
+}
+
+/** As text, since parsing the line would round a long number in its data. */
+function withId(line: string, id: string | undefined): string {
+  const named = id === undefined ? "" : `"id":${JSON.stringify(id)},`;
+  return line.replace(
+    /^(\{"format":\d+,"index":\d+,"ok":\w+,)(?:"id":"(?:[^"\\]|\\.)*",)?/,
+    (_, start) => start + named,
+  );
 }

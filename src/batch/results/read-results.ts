@@ -11,12 +11,14 @@ export interface Expected {
   /** The contract's hash, or undefined to take the results of any. */
   contract: string | undefined;
   /** Sees each earlier result that would be kept, and throws to refuse the file. */
-  check?: ((earlier: Earlier) => void) | undefined;
+  check?: ((result: ResultLine, line: number) => void) | undefined;
 }
 
 /** All that is kept in memory of an earlier result. */
 export interface Earlier extends Pick<ResultLine, "ok" | "reviewSettings"> {
   line: number;
+  /** Set where the input now has another id than the line: the new one, if any. */
+  renamed?: { id: string | undefined };
   /** Undefined where it has no review. */
   needsReview: boolean | undefined;
 }
@@ -53,7 +55,7 @@ function checkAgainst({ inputs, contract }: Expected, result: ResultLine, place:
 }
 
 /** Reads what earlier runs wrote, and throws unless all of it belongs to these inputs and this contract. */
-export async function readResults(file: string, expected: Expected): Promise<EarlierResults> {
+export async function readResults(file: string, expected: Expected, retryFailed: boolean): Promise<EarlierResults> {
   const found: EarlierResults = { byIndex: new Map(), tornLine: undefined, endsInLineBreak: true };
   let line = 0;
   for await (const { text: raw, damaged } of readLines(file)) {
@@ -77,7 +79,10 @@ export async function readResults(file: string, expected: Expected): Promise<Ear
     const twin = found.byIndex.get(result.index);
     if (twin) throw new FileError(file, line, `line ${twin.line} also answers input ${result.index}. Delete one`);
     const { index, ok, review, reviewSettings } = result;
-    found.byIndex.set(index, { ok, line, needsReview: review?.needed, ...(reviewSettings && { reviewSettings }) });
+    if (ok || !retryFailed) expected.check?.(result, line);
+    const { id } = expected.inputs[index - 1] as Listed;
+    const earlier = { ok, line, needsReview: review?.needed, ...(reviewSettings && { reviewSettings }) };
+    found.byIndex.set(index, id === result.id ? earlier : { ...earlier, renamed: { id } });
   }
   return found;
 }

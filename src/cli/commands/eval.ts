@@ -1,13 +1,17 @@
 import { resolve } from "node:path";
+import { variable } from "../../../instrumentation/environment.ts";
+import type { Ending } from "../../batch/run-job.ts";
 import { UsageError } from "../../errors/usage-error.ts";
+import { compareModels } from "../../eval/compare-models.ts";
 import { describeGate } from "../../eval/describe-comparison.ts";
-import type { Evaluation } from "../../eval/evaluation.ts";
-import { renderEvaluation } from "../../eval/render-evaluation.ts";
+import type { Evaluation, ModelRun } from "../../eval/evaluation.ts";
+import type { EvaluateOptions } from "../../eval/options.ts";
+import { renderEvaluation, renderModels } from "../../eval/render-evaluation.ts";
 import { describeCalibration } from "../../eval/review/describe-review.ts";
-import { runEvaluation } from "../../eval/run-evaluation.ts";
+import { type Host, runEvaluation } from "../../eval/run-evaluation.ts";
+import { openModelsPage } from "../../eval/write-page.ts";
 import { formatCount, formatRate, plural } from "../../report/format.ts";
 import { print, tell, toJson } from "../../report/terminal/output.ts";
-import { safeText } from "../../report/terminal/safe-text.ts";
 import { defineCommand } from "../define-command.ts";
 import { EXIT } from "../exit-code.ts";
 import { rateOption } from "../number-option.ts";
@@ -22,7 +26,7 @@ export const command = defineCommand({
   name: "eval",
   usage: "CASES (--contract PATH | --schema FILE) [OPTIONS]",
   about:
-    'Runs a contract as run does, and says how much of the data is right. CASES is JSON Lines of { id?, input, expected }, a CSV or TSV sheet with a column "input" and one for each field, or a folder of NAME.txt and NAME.json.',
+    'Runs a contract as run does, and says how much of the data is right. CASES is JSON Lines of { id?, input, expected }, a CSV or TSV sheet with a column "input" and one for each field, a folder of NAME.txt and NAME.json, or langfuse:NAME for that dataset.',
   options: {
     json: { help: "Print the figures as JSON" },
     html: { value: "OUT", help: "Also write one page, with each document and its values" },
@@ -30,6 +34,7 @@ export const command = defineCommand({
     "max-wrong": { value: "RATE", help: "Fail if more cases are accepted but wrong" },
     baseline: { value: "FILE", help: "Compare with an earlier run: its --out or its --json" },
     "fail-if-worse": { help: "Fail if the cases or any field are worse than in the baseline" },
+    compare: { value: "MODEL", multiple: true, help: "Run this model too, and print one table. Repeatable" },
     exact: { help: "Case and spacing count in text" },
     "any-order": { help: "A list's items may come in any order" },
     "first-answers": { value: "FILE", help: "Start from the first answers in an earlier eval's --out" },
@@ -45,6 +50,7 @@ export const command = defineCommand({
     "reask eval cases.csv --contract invoice.mjs --model gpt-4o-mini --out a.jsonl",
     "reask eval cases.csv --contract invoice.mjs --model gpt-4o \\",
     "  --baseline a.jsonl --fail-if-worse --max-wrong 1% --html eval.html",
+    "reask eval cases.csv --contract invoice.mjs --compare gpt-4o-mini --compare gpt-4o",
     "reask eval cases.csv --contract invoice.mjs --model gpt-4o-mini --review \\",
     "  --calibrate calibration.json --target-error 5% --out b.jsonl",
   ],
@@ -65,39 +71,72 @@ export const command = defineCommand({
     if (targetError === 0 || targetError === 1) throw new UsageError("--target-error must be above 0 and below 100%");
     const job = await readJobOptions(values, cases);
     const stop = watchForStop();
-    const [evaluation, ending] = await runEvaluation(
-      {
-        ...job,
-        ...own,
-        review: job.review ?? calibrate !== undefined,
-        calibrate,
-        targetError,
-        cases: cases ?? "-",
-        html,
-        baseline,
-        exact,
-        blind,
-        progress: true,
-      },
-      { startTracing: (isNeeded) => startTracing(isNeeded ? values : { "no-trace": true }), watchForStop: stop.watch },
-    );
-
-    if (values.json) print(toJson(evaluation, 2));
-    else if (evaluation.cases > 0) print(`${renderEvaluation(evaluation)}\n`);
-    // The figures above say more than the count of valid inputs.
-    const isSummed = !values.json && evaluation.unanswered === 0;
-    const calibration = evaluation.review?.calibration;
-    tell(
-      // The figures count the cases that need review, and by today's threshold.
-      ...describeEnding({ ...ending, reviews: undefined }, values.out).slice(isSummed ? 1 : 0),
-      ...(calibration ? [describeCalibration(calibration)] : []),
-      ...(html === undefined ? [] : [`HTML page: ${resolve(html)}`]),
-    );
+    const options = {
+      ...job,
+      ...own,
+      review: job.review ?? calibrate !== undefined,
+      calibrate,
+      targetError,
+      cases: cases ?? "-",
+      html,
+      baseline,
+      exact,
+      blind,
+      progress: true,
+    };
+    let signal: AbortSignal | undefined;
+    const host: Host = {
+      startTracing: (isNeeded) => startTracing(isNeeded ? values : { "no-trace": true }),
+      watchForStop: () => (signal ??= stop.watch()),
+      hasGate: Object.values(gates).some((gate) => gate !== undefined),
+    };
+    const json = values.json === true;
+    const evaluations = await (values.compare
+      ? compare(values.compare, options, host, json)
+      : runOne(options, host, json));
+    if (html !== undefined) tell(`HTML page: ${resolve(html)}`);
     // The cases that are left out may be the hard ones, so no gate is judged.
-    if (evaluation.unanswered > 0) return stop.exitCode ?? EXIT.unfinished;
-    return passes(evaluation, gates) && calibration?.written !== false ? EXIT.ok : EXIT.failed;
+    if (evaluations.some(({ unanswered }) => unanswered > 0)) return stop.exitCode ?? EXIT.unfinished;
+    const passed = evaluations.map((each) => passes(each, gates) && each.review?.calibration?.written !== false);
+    return passed.every(Boolean) ? EXIT.ok : EXIT.failed;
   },
 });
+
+async function runOne(options: EvaluateOptions, host: Host, json: boolean): Promise<Evaluation[]> {
+  const { evaluation, ending } = await runEvaluation(options, host);
+  if (json) print(toJson(evaluation, 2));
+  else if (evaluation.cases > 0) print(`${renderEvaluation(evaluation)}\n`);
+  const calibration = evaluation.review?.calibration;
+  tell(
+    ...closingLines(evaluation, ending, options.out, json),
+    ...(calibration ? [describeCalibration(calibration)] : []),
+  );
+  return [evaluation];
+}
+
+async function compare(others: string[], options: EvaluateOptions, host: Host, json: boolean): Promise<ModelRun[]> {
+  const own = [options.model ?? (others.length === 1 ? variable("OPENAI_MODEL") : undefined) ?? []].flat() as string[];
+  if (own.length > 1) throw new UsageError("--compare goes with one --model at most, and no fallbacks");
+  const models = [...own.filter((model) => !others.includes(model)), ...others];
+  if (models.length < 2) throw new UsageError("--compare needs two models: repeat it, or add --model");
+  for (const [flag, value] of Object.entries({ calibrate: options.calibrate, "first-answers": options.firstAnswers }))
+    if (value !== undefined) throw new UsageError(`--${flag} is of one model, so it cannot go with --compare`);
+  const write = options.html === undefined ? undefined : await openModelsPage(options.html, options);
+  const compared = await compareModels(models, options, host);
+  const runs = compared.map(({ run }) => run);
+  await write?.(runs);
+  print(json ? toJson({ runs }, 2) : `${renderModels(runs)}\n`);
+  for (const { run, ending, out } of compared)
+    tell(...closingLines(run, ending, out, json).map((line) => `${run.model}: ${line}`));
+  return runs;
+}
+
+function closingLines(evaluation: Evaluation, ending: Ending, out: string | undefined, json: boolean): string[] {
+  const { unanswered, experiment } = evaluation;
+  // The figures say more than the count of valid inputs, and count the cases that need review by today's threshold.
+  const lines = describeEnding({ ...ending, reviews: undefined }, out).slice(!json && unanswered === 0 ? 1 : 0);
+  return experiment ? [...lines, `In Langfuse: ${experiment.url}`] : lines;
+}
 
 interface Gates {
   least: number | undefined;
@@ -105,7 +144,8 @@ interface Gates {
   notWorse: boolean | undefined;
 }
 
-function passes({ cases, right, wrong, baseline }: Evaluation, { least, most, notWorse }: Gates): boolean {
+function passes(evaluation: Evaluation & { model?: string }, { least, most, notWorse }: Gates): boolean {
+  const { cases, right, wrong, baseline, model } = evaluation;
   const share = (count: number): string =>
     `${formatCount(count)} of ${plural(cases, "case")} (${formatRate(count / cases)})`;
   const verdicts: [passed: boolean, text: string][] = [];
@@ -113,7 +153,7 @@ function passes({ cases, right, wrong, baseline }: Evaluation, { least, most, no
     verdicts.push([right / cases >= least, `--min-right ${formatRate(least)}: ${share(right)} right`]);
   if (most !== undefined)
     verdicts.push([wrong / cases <= most, `--max-wrong ${formatRate(most)}: ${share(wrong)} wrong`]);
-  if (notWorse && baseline) verdicts.push([!baseline.isWorse, `--fail-if-worse: ${safeText(describeGate(baseline))}`]);
-  tell(...verdicts.map(([passed, text]) => `${passed ? "Passed" : "Failed"} ${text}.`));
+  if (notWorse && baseline) verdicts.push([!baseline.isWorse, `--fail-if-worse: ${describeGate(baseline)}`]);
+  tell(...verdicts.map(([passed, text]) => `${model ? `${model}: ` : ""}${passed ? "Passed" : "Failed"} ${text}.`));
   return verdicts.every(([passed]) => passed);
 }
