@@ -1,7 +1,7 @@
 import type { CallOutcome } from "../telemetry/names.ts";
 import { type AttemptFigures, type Figures, rateOf, type SideEffectFigures } from "./figures/figures.ts";
 import { formatCount, formatDuration, formatPath, formatRate, formatUSD, formatUSDAmong, plural } from "./format.ts";
-import type { TracedAttempt, TracedCall } from "./traces/traced-call.ts";
+import type { TracedAttempt, TracedCall, TracedRequest } from "./traces/traced-call.ts";
 
 // How a report words a call and its attempts.
 
@@ -23,8 +23,8 @@ export function attemptFacts({ strategy, model }: TracedAttempt): string[] {
   return [...(strategy === undefined ? [] : [`${strategy} repair`]), model];
 }
 
-/** What the attempt took. */
-export function attemptAmounts({ durationMS, inputTokens, outputTokens, costUSD }: TracedAttempt): string[] {
+/** What the attempt or step took. */
+export function requestAmounts({ durationMS, inputTokens, outputTokens, costUSD }: TracedRequest): string[] {
   const tokens = (inputTokens ?? 0) + (outputTokens ?? 0);
   return [
     formatDuration(durationMS),
@@ -57,20 +57,35 @@ export interface FigureColumn<Row> {
   cell: (row: Row) => string;
 }
 
-/** The figures of a table of models. Tokens and cost are those of attempts and checks together. */
+export function contractLabel({ contract, tool }: Figures["contracts"][number]): string {
+  return tool ? `${contract} (tool)` : contract;
+}
+
+/** The figures of a table of models. Tokens and cost are those of attempts, checks and steps together. */
 export function modelColumns({ models, usage }: Figures): FigureColumn<Figures["usage"]["models"][number]>[] {
   const formatCost = formatUSDAmong(usage.models.map((row) => row.costUSD));
-  const failedRates = new Map(models.map(({ model, failed, total }) => [model, rateOf(failed, total)]));
-  const ofChecks: ReturnType<typeof modelColumns> = [
-    { title: "Checks", cell: (row) => formatCount(row.checks.total) },
-    { title: "Tokens", cell: (row) => formatCount(row.tokens || null) },
-  ];
-  return [
-    { title: "Attempts", cell: (row) => formatCount(row.requests - row.checks.total) },
-    { title: "Failed", cell: (row) => formatRate(failedRates.get(row.model) ?? null) },
-    ...(usage.checks.total > 0 ? ofChecks : []),
+  const attempts = new Map(models.map((row) => [row.model, row]));
+  const of = (model: string): Pick<AttemptFigures, "total" | "failed"> => attempts.get(model) ?? { total: 0, failed: 0 };
+  const [hasChecks, hasSteps] = [usage.checks.total > 0, usage.steps.total > 0];
+  const columns: (ReturnType<typeof modelColumns>[number] | false)[] = [
+    { title: "Attempts", cell: ({ model }) => formatCount(of(model).total) },
+    { title: "Failed", cell: ({ model }) => formatRate(rateOf(of(model).failed, of(model).total)) },
+    hasSteps && { title: "Steps", cell: (row) => formatCount(row.steps.total) },
+    hasChecks && { title: "Checks", cell: (row) => formatCount(row.checks.total) },
+    (hasChecks || hasSteps) && { title: "Tokens", cell: (row) => formatCount(row.tokens || null) },
     { title: "Cost", cell: (row) => formatCost(row.costUSD) },
   ];
+  return columns.filter((column) => column !== false);
+}
+
+/** Such as "3 steps took $0.045 of the $0.060 spent". Undefined where neither cost nor tokens are known. */
+export function describeSpending(usage: Figures["usage"], kind: "check" | "step"): string | undefined {
+  const { total, tokens, costUSD } = usage[`${kind}s`];
+  const amounts = [
+    ...(costUSD === null ? [] : [`${formatUSD(costUSD)} of the ${formatUSD(usage.costUSD)} spent`]),
+    ...(tokens > 0 ? [`${formatCount(tokens)} of ${plural(usage.tokens, "token")}`] : []),
+  ];
+  return amounts.length > 0 ? `${plural(total, kind)} took ${amounts.join(", ")}` : undefined;
 }
 
 /** The figures of a table of side effects. What was not measured must not read as a clean record. */

@@ -1,6 +1,6 @@
 import { judgeAnswer, type Contract } from "../../batch/contract/contract.ts";
 import type { Reply } from "../../providers/replies/reply.ts";
-import { contractOf, type TracedAttempt, type TracedCall } from "../../report/traces/traced-call.ts";
+import { contractOf, loopsOf, type TracedAttempt, type TracedCall } from "../../report/traces/traced-call.ts";
 
 // `reask replay --json` prints these, so scripts depend on every name: add, but never rename.
 
@@ -82,7 +82,7 @@ async function replayAttempt(
 
 /**
  * Judges each captured answer again, and gives one replay for each name in the traces. With `only`, a name or a
- * `name@version`, the other calls are not judged.
+ * `name@version`, the other calls are not judged. A tool's arguments are judged only where `only` names the tool.
  */
 export async function replayCalls(
   calls: AsyncIterable<TracedCall>,
@@ -91,11 +91,14 @@ export async function replayCalls(
 ): Promise<Map<string, Replay>> {
   const replays = new Map<string, Replay>();
   for await (const call of calls) {
-    const name = only === contractOf(call) ? only : call.name;
-    const replay = replays.get(name) ?? emptyReplay(name);
-    replays.set(name, replay);
-    if (only !== undefined && only !== name) continue;
-    for (const attempt of call.attempts) await replayAttempt(replay, call, attempt, contract);
+    for (const loop of loopsOf(call)) {
+      const name = only === contractOf(loop) ? only : loop.name;
+      if (loop.purpose && only !== name) continue;
+      const replay = replays.get(name) ?? emptyReplay(name);
+      replays.set(name, replay);
+      if (only !== undefined && only !== name) continue;
+      for (const attempt of loop.attempts) await replayAttempt(replay, loop, attempt, contract);
+    }
   }
   return replays;
 }

@@ -1,7 +1,8 @@
 import { cached } from "../../primitives/cached.ts";
-import { contractOf, type FieldSums, type TracedCall, type TracedChecks } from "../traces/traced-call.ts";
+import { contractOf, type FieldSums, type TracedCall } from "../traces/traced-call.ts";
+import { createRequestTally } from "./create-request-tally.ts";
 import { kindsOf } from "./filter.ts";
-import type { CheckGroup, ReviewGroup, Tally } from "./tally.ts";
+import type { ReviewGroup, Tally } from "./tally.ts";
 
 type OpenGroup = Omit<ReviewGroup, "paths"> & { paths: Map<string, FieldSums> };
 
@@ -22,19 +23,7 @@ function addFields(sums: FieldSums, { fields, flagged, unchecked }: FieldSums): 
 
 export function createReviewTally(): ReviewTally {
   const reviewGroups = new Map<string, OpenGroup>();
-  const checkGroups = new Map<string, CheckGroup>();
-
-  function addChecks(contract: string, checks: TracedChecks): void {
-    const { model, requests } = checks;
-    const empty: CheckGroup = { contract, model, requests: 0, tokens: 0, priced: 0, pricedFromTokens: 0, costUSD: 0 };
-    const group = cached(checkGroups, JSON.stringify([contract, model]), () => empty);
-    group.requests += requests;
-    group.tokens += (checks.inputTokens ?? 0) + (checks.outputTokens ?? 0);
-    if (checks.costUSD !== undefined) group.priced += requests;
-    if (checks.pricedFromTokens) group.pricedFromTokens += requests;
-    group.costUSD += checks.costUSD ?? 0;
-  }
-
+  const checkTally = createRequestTally();
   return {
     add(call) {
       const { review } = call;
@@ -48,11 +37,11 @@ export function createReviewTally(): ReviewTally {
       if (review.unchecked > 0 && review.flagged === 0 && call.outcome !== "failed") group.onlyUnchecked += 1;
       addFields(group, review);
       for (const sums of review.paths) addFields(cached(group.paths, sums.path, noFields), sums);
-      for (const checks of review.checks) addChecks(shared.contract, checks);
+      for (const checks of review.checks) checkTally.add(shared.contract, checks, checks.requests);
     },
     finish: () => ({
       reviewGroups: [...reviewGroups.values()].map((group) => ({ ...group, paths: [...group.paths] })),
-      checkGroups: [...checkGroups.values()],
+      checkGroups: checkTally.finish(),
     }),
   };
 }

@@ -1,7 +1,8 @@
 import { cached } from "../../primitives/cached.ts";
 import { repairOutcome } from "../../telemetry/contract-metrics.ts";
 import type { SideEffect } from "../../telemetry/names.ts";
-import { contractOf, type TracedAttempt, type TracedCall } from "../traces/traced-call.ts";
+import { contractOf, loopsOf, madeRequest, type TracedAttempt, type TracedCall } from "../traces/traced-call.ts";
+import { createRequestTally } from "./create-request-tally.ts";
 import { createReviewTally } from "./create-review-tally.ts";
 import { kindsOf } from "./filter.ts";
 import { addCount, type AttemptGroup, type CallGroup, type RepairResult, type Tally } from "./tally.ts";
@@ -33,7 +34,7 @@ interface OpenGroup extends Omit<
 }
 
 function openGroup(contract: string, { model, category }: TracedAttempt): OpenGroup {
-  const sums = { attempts: 0, durationMS: 0, tokens: 0, pricedAttempts: 0, pricedFromTokens: 0, costUSD: 0 };
+  const sums = { attempts: 0, requests: 0, durationMS: 0, tokens: 0, pricedAttempts: 0, pricedFromTokens: 0, costUSD: 0 };
   const repairs = { fixed: new Map(), same: new Map(), other: new Map() };
   const sideEffects = { none: new Map(), changed: new Map(), dropped: new Map(), unknown: new Map() };
   const counts = { timeline: new Map(), issues: new Map(), cleanups: new Map(), formats: new Map() };
@@ -52,6 +53,7 @@ export function createTally(): { add(call: TracedCall): void; finish(): Tally } 
   const callGroups = new Map<string, CallGroup>();
   const attemptGroups = new Map<string, OpenGroup>();
   const reviews = createReviewTally();
+  const steps = createRequestTally();
   let [earliest, latest, bucketMS] = [Infinity, -Infinity, 1];
   const bucketOf = (time: number): number => Math.floor(time / bucketMS) * bucketMS;
 
@@ -68,14 +70,18 @@ export function createTally(): { add(call: TracedCall): void; finish(): Tally } 
     }
   }
 
-  function addAttempt(contract: string, attempt: TracedAttempt, next: TracedAttempt | undefined): void {
+  function addAttempt(loop: TracedCall, attempt: TracedAttempt, next: TracedAttempt | undefined): void {
     widenBuckets(attempt.startMS);
+    const contract = contractOf(loop);
     const key = JSON.stringify([contract, attempt.model, attempt.category]);
     const group = cached(attemptGroups, key, () => openGroup(contract, attempt));
     group.attempts += 1;
     group.durationMS += attempt.durationMS;
     group.tokens += (attempt.inputTokens ?? 0) + (attempt.outputTokens ?? 0);
-    if (attempt.costUSD !== undefined) group.pricedAttempts += 1;
+    if (madeRequest(loop, attempt)) {
+      group.requests += 1;
+      if (attempt.costUSD !== undefined) group.pricedAttempts += 1;
+    }
     if (attempt.pricedFromTokens) group.pricedFromTokens += 1;
     group.costUSD += attempt.costUSD ?? 0;
     addCount(group.timeline, bucketOf(attempt.startMS));
@@ -88,22 +94,26 @@ export function createTally(): { add(call: TracedCall): void; finish(): Tally } 
     }
   }
 
+  function addLoop(loop: TracedCall): void {
+    const shared = { contract: contractOf(loop), purpose: loop.purpose, outcome: loop.outcome, kinds: kindsOf(loop) };
+    const empty = (): CallGroup => ({ ...shared, calls: 0, durationMS: 0, fromMS: Infinity, toMS: 0 });
+    const group = cached(callGroups, JSON.stringify(shared), empty);
+    group.calls += 1;
+    group.durationMS += loop.durationMS;
+    group.fromMS = Math.min(group.fromMS, loop.startMS);
+    group.toMS = Math.max(group.toMS, loop.startMS + loop.durationMS);
+    loop.attempts.forEach((attempt, index) => addAttempt(loop, attempt, loop.attempts[index + 1]));
+    for (const step of loop.steps) steps.add(shared.contract, step, 1);
+    reviews.add(loop);
+  }
+
   return {
-    add(call) {
-      const shared = { contract: contractOf(call), outcome: call.outcome, kinds: kindsOf(call) };
-      const empty = (): CallGroup => ({ ...shared, calls: 0, durationMS: 0, fromMS: Infinity, toMS: 0 });
-      const group = cached(callGroups, JSON.stringify(shared), empty);
-      group.calls += 1;
-      group.durationMS += call.durationMS;
-      group.fromMS = Math.min(group.fromMS, call.startMS);
-      group.toMS = Math.max(group.toMS, call.startMS + call.durationMS);
-      call.attempts.forEach((attempt, index) => addAttempt(shared.contract, attempt, call.attempts[index + 1]));
-      reviews.add(call);
-    },
+    add: (call) => loopsOf(call).forEach(addLoop),
     finish: () => ({
       bucketMS,
       callGroups: [...callGroups.values()],
       attemptGroups: [...attemptGroups.values()].map(closeGroup),
+      stepGroups: steps.finish(),
       ...reviews.finish(),
     }),
   };

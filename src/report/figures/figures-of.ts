@@ -1,4 +1,4 @@
-import { type CallOutcome, NO_CATEGORY, type SideEffect } from "../../telemetry/names.ts";
+import { type CallOutcome, NO_CATEGORY, type SideEffect, STEP_PURPOSE, TOOL_PURPOSE } from "../../telemetry/names.ts";
 import { hasFailed } from "../traces/traced-call.ts";
 import { rank, sum, tidy } from "./aggregate.ts";
 import {
@@ -11,7 +11,7 @@ import {
 } from "./figures.ts";
 import { matchesAttempt, matchesCall, type Filter } from "./filter.ts";
 import { reviewFigures } from "./review-figures.ts";
-import { REPAIR_RESULTS, type AttemptGroup, type CallGroup, type Tally } from "./tally.ts";
+import { REPAIR_RESULTS, type AttemptGroup, type CallGroup, type RequestGroup, type Tally } from "./tally.ts";
 import { usageFigures } from "./usage-figures.ts";
 
 function durationOf(groups: readonly { durationMS: number }[]): number {
@@ -25,7 +25,7 @@ function costOf(groups: readonly AttemptGroup[]): number | null {
   return tidy(exact, 9);
 }
 
-function callFigures(groups: readonly CallGroup[]): CallFigures {
+export function callFigures(groups: readonly Pick<CallGroup, "outcome" | "calls" | "durationMS">[]): CallFigures {
   const count = (outcome: CallOutcome): number => sum(groups, (group) => (group.outcome === outcome ? group.calls : 0));
   const [firstTry, repaired, failed, aborted] = [
     count("first_try"),
@@ -53,10 +53,11 @@ function attemptFigures(groups: readonly AttemptGroup[]): AttemptFigures {
   return {
     total: sum(groups, (group) => group.attempts),
     failed: sum(failures, (group) => group.attempts),
+    requests: sum(groups, (group) => group.requests),
     priced: sum(groups, (group) => group.pricedAttempts),
     pricedFromTokens: sum(groups, (group) => group.pricedFromTokens),
     costUSD,
-    failedCostUSD: failures.length === 0 && costUSD !== null ? 0 : costOf(failures),
+    failedCostUSD: costUSD !== null && failures.every((group) => group.requests === 0) ? 0 : costOf(failures),
     failedTokens: sum(failures, (group) => group.tokens),
     failedDurationMS: durationOf(failures),
   };
@@ -110,22 +111,21 @@ function periodOf(groups: readonly CallGroup[]): Figures["period"] {
 
 /** Figures about attempts cover those that match; figures about calls cover the calls that made such an attempt. */
 export function figuresOf(tally: Tally, filter: Filter = {}): Figures {
-  const calls = tally.callGroups.filter((group) => matchesCall(filter, group.contract, group.kinds));
+  const loops = tally.callGroups.filter((group) => matchesCall(filter, group.contract, group.kinds));
   const attempts = tally.attemptGroups.filter((group) => matchesAttempt(filter, group.contract, group));
   const reviews = tally.reviewGroups.filter((group) => matchesCall(filter, group.contract, group.kinds));
-  const checks = tally.checkGroups.filter(({ contract, model }) =>
-    matchesAttempt(filter, contract, { model, category: NO_CATEGORY }),
-  );
+  const matchesRequests = ({ contract, model }: RequestGroup): boolean =>
+    matchesAttempt(filter, contract, { model, category: NO_CATEGORY });
   const failures = attempts.filter(hasFailed);
   const repairs = repairFigures(failures);
   return {
-    period: periodOf(calls),
-    calls: callFigures(calls),
+    period: periodOf(loops),
+    calls: callFigures(loops.filter((group) => !group.purpose)),
     attempts: attemptFigures(attempts),
     contracts: rank(
-      calls,
-      (group) => group.contract,
-      (contract, groups) => ({ contract, ...callFigures(groups) }),
+      loops.filter((group) => group.purpose !== STEP_PURPOSE),
+      ({ contract, purpose = "" }) => `${contract}\0${purpose}`,
+      (_, groups) => ({ contract: groups[0].contract, tool: groups[0].purpose === TOOL_PURPOSE, ...callFigures(groups) }),
       (row) => row.total,
     ),
     models: rank(
@@ -159,6 +159,6 @@ export function figuresOf(tally: Tally, filter: Filter = {}): Figures {
       (row) => row.attempts,
     ),
     reviews: reviewFigures(reviews),
-    usage: usageFigures(attempts, checks),
+    usage: usageFigures(attempts, tally.checkGroups.filter(matchesRequests), tally.stepGroups.filter(matchesRequests)),
   };
 }

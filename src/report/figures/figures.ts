@@ -16,7 +16,9 @@ export interface CallFigures {
 export interface AttemptFigures {
   total: number;
   failed: number;
-  /** How many have a known cost. */
+  /** Those that made a request, which the first attempt of a tool's loop does not. */
+  requests: number;
+  /** How many of those have a known cost. */
   priced: number;
   /** How many of those had none in their span, and were priced from their tokens. */
   pricedFromTokens: number;
@@ -72,17 +74,18 @@ export interface ReviewFigures extends FieldFigures {
   neededRate: number | null;
 }
 
-/** The requests that reviews made. */
-export interface CheckFigures extends Pick<AttemptFigures, "total" | "priced" | "pricedFromTokens" | "costUSD"> {
+/** Requests that are no attempts. */
+export interface RequestFigures extends Pick<AttemptFigures, "total" | "priced" | "pricedFromTokens" | "costUSD"> {
   tokens: number;
 }
 
-/** Of attempts and checks together. */
+/** Of attempts, checks and steps together. */
 export interface UsageFigures {
   requests: number;
   tokens: number;
   costUSD: number | null;
-  checks: CheckFigures;
+  checks: RequestFigures;
+  steps: RequestFigures;
 }
 
 export interface Figures {
@@ -90,7 +93,8 @@ export interface Figures {
   period: { from: string; to: string } | null;
   calls: CallFigures;
   attempts: AttemptFigures;
-  contracts: (CallFigures & { contract: string })[];
+  /** With `tool`, the figures are those of the loops for a tool's arguments, which are not among `calls`. */
+  contracts: (CallFigures & { contract: string; tool: boolean })[];
   models: (AttemptFigures & { model: string })[];
   categories: { category: string; attempts: number; costUSD: number | null }[];
   /** How many failed attempts broke each rule at each place. */

@@ -1,3 +1,4 @@
+import { NO_CATEGORY } from "../../telemetry/names.ts";
 import type { TracedCall } from "../traces/traced-call.ts";
 import type { AttemptKind } from "./tally.ts";
 
@@ -22,8 +23,9 @@ export function matchesCall(filter: Filter, contract: string, kinds: readonly At
   return kinds.some((kind) => matchesAttempt(filter, contract, kind));
 }
 
-/** All that a filter sees of a call's attempts: each kind once, in a fixed order. */
+/** All that a filter sees of a call's attempts and steps: each kind once, in a fixed order. */
 export function kindsOf(call: TracedCall): AttemptKind[] {
   const kinds = new Map(call.attempts.map(({ model, category }) => [`${category} ${model}`, { model, category }]));
+  for (const { model } of call.steps) kinds.set(`${NO_CATEGORY} ${model}`, { model, category: NO_CATEGORY });
   return [...kinds].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, kind]) => kind);
 }

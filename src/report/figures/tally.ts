@@ -1,5 +1,5 @@
 import type { CallOutcome, SideEffect } from "../../telemetry/names.ts";
-import type { FieldSums } from "../traces/traced-call.ts";
+import type { FieldSums, TracedCall } from "../traces/traced-call.ts";
 
 // A tally holds sums, grouped finely enough that any filter's figures can be worked out from it exactly.
 // Its size follows the number of contracts, models and rules, not of calls. It is plain JSON, as the page embeds it.
@@ -13,6 +13,8 @@ export interface AttemptKind {
 /** The calls of one contract that met the same kinds of attempt and ended in the same way. */
 export interface CallGroup {
   contract: string;
+  /** Present where they are no calls, but tools' loops or steps that have no call. */
+  purpose?: TracedCall["purpose"];
   outcome: CallOutcome;
   kinds: AttemptKind[];
   calls: number;
@@ -31,6 +33,8 @@ export type RepairResult = (typeof REPAIR_RESULTS)[number];
 export interface AttemptGroup extends AttemptKind {
   contract: string;
   attempts: number;
+  /** Fewer than `attempts` for a tool, whose first attempt makes none. */
+  requests: number;
   durationMS: number;
   tokens: number;
   pricedAttempts: number;
@@ -59,8 +63,8 @@ export interface ReviewGroup extends FieldSums {
   paths: [path: string, sums: FieldSums][];
 }
 
-/** The requests that one contract's reviews made to one model. */
-export interface CheckGroup {
+/** One contract's requests to one model: its reviews' checks, or its steps. */
+export interface RequestGroup {
   contract: string;
   model: string;
   requests: number;
@@ -75,7 +79,8 @@ export interface Tally {
   callGroups: CallGroup[];
   attemptGroups: AttemptGroup[];
   reviewGroups: ReviewGroup[];
-  checkGroups: CheckGroup[];
+  checkGroups: RequestGroup[];
+  stepGroups: RequestGroup[];
 }
 
 export function addCount<Key>(counts: Map<Key, number>, key: Key, count = 1): void {

@@ -1,10 +1,10 @@
 import { rank, sum, tidy } from "./aggregate.ts";
-import type { CheckFigures, Figures, UsageFigures } from "./figures.ts";
-import type { AttemptGroup, CheckGroup } from "./tally.ts";
+import type { Figures, RequestFigures, UsageFigures } from "./figures.ts";
+import type { AttemptGroup, RequestGroup } from "./tally.ts";
 
-type RequestGroup = CheckGroup & { isCheck: boolean };
+type KindGroup = RequestGroup & { kind: "attempt" | "check" | "step" };
 
-function sumsOf(groups: readonly RequestGroup[]): CheckFigures {
+function sumsOf(groups: readonly RequestGroup[]): RequestFigures {
   const priced = sum(groups, (group) => group.priced);
   const exactCost = sum(groups, (group) => group.costUSD);
   return {
@@ -16,15 +16,21 @@ function sumsOf(groups: readonly RequestGroup[]): CheckFigures {
   };
 }
 
-function usageOf(groups: readonly RequestGroup[]): UsageFigures {
+function usageOf(groups: readonly KindGroup[]): UsageFigures {
   const { total, tokens, costUSD } = sumsOf(groups);
-  return { requests: total, tokens, costUSD, checks: sumsOf(groups.filter(({ isCheck }) => isCheck)) };
+  const only = (kind: KindGroup["kind"]): RequestFigures => sumsOf(groups.filter((group) => group.kind === kind));
+  return { requests: total, tokens, costUSD, checks: only("check"), steps: only("step") };
 }
 
-export function usageFigures(attempts: readonly AttemptGroup[], checks: readonly CheckGroup[]): Figures["usage"] {
-  const groups: RequestGroup[] = [
-    ...attempts.map((group) => ({ ...group, requests: group.attempts, priced: group.pricedAttempts, isCheck: false })),
-    ...checks.map((group) => ({ ...group, isCheck: true })),
+export function usageFigures(
+  attempts: readonly AttemptGroup[],
+  checks: readonly RequestGroup[],
+  steps: readonly RequestGroup[],
+): Figures["usage"] {
+  const groups = [
+    ...attempts.map((group): KindGroup => ({ ...group, priced: group.pricedAttempts, kind: "attempt" })),
+    ...checks.map((group): KindGroup => ({ ...group, kind: "check" })),
+    ...steps.map((group): KindGroup => ({ ...group, kind: "step" })),
   ];
   const models = rank(
     groups,

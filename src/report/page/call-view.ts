@@ -1,4 +1,4 @@
-import { attemptAmounts, attemptFacts, attemptNotes, callFacts, OUTCOME_LABEL, verdictOf } from "../describe-call.ts";
+import { requestAmounts, attemptFacts, attemptNotes, callFacts, OUTCOME_LABEL, verdictOf } from "../describe-call.ts";
 import { flaggedFields, reviewAmounts, reviewFacts, reviewNotes } from "../describe-review.ts";
 import { formatDuration, formatTime } from "../format.ts";
 import { contractOf, type TracedAttempt, type TracedCall, type TracedReview } from "../traces/traced-call.ts";
@@ -27,7 +27,7 @@ function attemptView(attempt: TracedAttempt, previous: TracedAttempt | undefined
   return el(
     "li",
     "attempt",
-    el("div", "", el("h3", "", name), ...[attemptFacts(attempt), attemptAmounts(attempt)].map(factLine)),
+    el("div", "", el("h3", "", name), ...[attemptFacts(attempt), requestAmounts(attempt)].map(factLine)),
     el(
       "div",
       "",

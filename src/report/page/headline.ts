@@ -6,7 +6,7 @@ import type { Segment } from "./dom.ts";
 import { tile } from "./frame.ts";
 
 function costTile({ attempts, usage: { costUSD } }: Figures): HTMLElement {
-  const { failedCostUSD, priced, pricedFromTokens, total } = attempts;
+  const { failedCostUSD, priced, pricedFromTokens, requests } = attempts;
   const title = "Cost of failed attempts";
   if (attempts.failed === 0) return tile(title, formatUSD(0), [], "No attempt failed");
   if (failedCostUSD === null) {
@@ -14,7 +14,7 @@ function costTile({ attempts, usage: { costUSD } }: Figures): HTMLElement {
     return tile(title, first, [], [...rest, "no prices known"].join(" · "));
   }
   const share = rateOf(failedCostUSD, costUSD ?? 0) ?? 0;
-  const coverage = priced < total ? ` · ${formatCount(total - priced)} unpriced` : "";
+  const coverage = priced < requests ? ` · ${formatCount(requests - priced)} unpriced` : "";
   const source = pricedFromTokens > 0 ? ` · ${formatCount(pricedFromTokens)} priced from tokens` : "";
   const note = `${formatRate(share)} of ${formatUSD(costUSD)}${coverage}${source}`;
   return tile(title, formatUSD(failedCostUSD), [{ share, colour: BAD }], note);

@@ -1,4 +1,4 @@
-import { modelColumns, NO_CALLS, SIDE_EFFECT_COLUMNS, wastedAmounts } from "../describe-call.ts";
+import { contractLabel, describeSpending, modelColumns, NO_CALLS, SIDE_EFFECT_COLUMNS, wastedAmounts } from "../describe-call.ts";
 import { flaggedPaths, PATH_COLUMNS, REVIEW_COLUMNS, reviewCounts } from "../describe-review.ts";
 import { rateOf, type Figures } from "../figures/figures.ts";
 import type { Summary } from "../figures/summarize.ts";
@@ -14,13 +14,14 @@ function bar(part: number, whole: number): string {
   return "█".repeat(part > 0 ? Math.max(1, Math.round((part / whole) * BAR_WIDTH)) : 0);
 }
 
-function headline({ calls, attempts, period }: Figures, paint: Paint): string[] {
+function headline({ calls, attempts, usage, period }: Figures, paint: Paint): string[] {
   const decided = calls.total - calls.aborted;
   const outcome = (label: string, count: number, style: "green" | "yellow" | "red"): string => {
     const figures = `${formatCount(count).padStart(formatCount(decided).length)}  ${formatRate(rateOf(count, decided)).padStart(6)}`;
     return `${label.padEnd(20)}${figures}${count > 0 ? `  ${paint(style, bar(count, decided))}` : ""}`;
   };
-  const size = `${plural(calls.total, "call")}, ${plural(attempts.total, "attempt")}`;
+  const steps = usage.steps.total > 0 ? `, ${plural(usage.steps.total, "step")}` : "";
+  const size = `${plural(calls.total, "call")}, ${plural(attempts.total, "attempt")}${steps}`;
   return [
     paint("bold", size) + (period ? paint("dim", `  ${formatPeriod(period.from, period.to)}`) : ""),
     outcome("Valid on first try", calls.firstTry, "green"),
@@ -30,40 +31,42 @@ function headline({ calls, attempts, period }: Figures, paint: Paint): string[] 
   ];
 }
 
+/** How the costs of some requests came about, where that is not from their spans. */
+function priceNotes(noun: string, unpriced: number, pricedFromTokens: number, paint: Paint): string[] {
+  return [
+    ...(unpriced > 0 ? [`Costs leave out ${plural(unpriced, noun)} with no price`] : []),
+    ...(pricedFromTokens > 0 ? [`Costs price ${plural(pricedFromTokens, noun)} from tokens, at today's list prices`] : []),
+  ].map((note) => paint("dim", note));
+}
+
 function waste({ attempts, usage }: Figures, paint: Paint): string[] {
-  const { failed, failedCostUSD, priced, pricedFromTokens, total } = attempts;
+  const { failed, failedCostUSD, priced, pricedFromTokens, requests } = attempts;
   if (failed === 0) return [];
   const cost = failedCostUSD === null ? [] : [`${formatUSD(failedCostUSD)} of the ${formatUSD(usage.costUSD)} spent`];
-  const unpriced = priced > 0 && priced < total;
   return [
     `${plural(failed, "failed attempt")} took ${[...cost, ...wastedAmounts(attempts)].join(", ")}`,
-    ...(unpriced ? [paint("dim", `Costs leave out ${plural(total - priced, "attempt")} with no price`)] : []),
-    ...(pricedFromTokens > 0
-      ? [paint("dim", `Costs price ${plural(pricedFromTokens, "attempt")} from tokens, at today's list prices`)]
-      : []),
+    ...priceNotes("attempt", priced > 0 ? requests - priced : 0, pricedFromTokens, paint),
   ];
 }
 
-function review({ reviews, usage }: Figures, paint: Paint): string[] {
+function spending({ usage }: Figures, kind: "check" | "step", paint: Paint): string[] {
+  const { total, priced, pricedFromTokens } = usage[`${kind}s`];
+  const spent = describeSpending(usage, kind);
+  const unpriced = usage.costUSD === null ? 0 : total - priced;
+  return [...(spent === undefined ? [] : [spent]), ...priceNotes(kind, unpriced, pricedFromTokens, paint)];
+}
+
+function review(figures: Figures, paint: Paint): string[] {
+  const { reviews } = figures;
   if (reviews.total === 0) return [];
   const counts = reviewCounts(reviews);
   const share = (label: string, rate: number | null, count: string): string =>
     `${label.padEnd(20)}${formatRate(rate).padStart(6)}  ${paint("dim", count)}`;
-  const { total, priced, pricedFromTokens, tokens, costUSD } = usage.checks;
-  const amounts = [
-    ...(costUSD === null ? [] : [`${formatUSD(costUSD)} of the ${formatUSD(usage.costUSD)} spent`]),
-    ...(tokens > 0 ? [`${formatCount(tokens)} of ${plural(usage.tokens, "token")}`] : []),
-  ];
-  const unpriced = usage.costUSD !== null && priced < total;
   return [
     share("Need review", reviews.neededRate, counts.needed),
     share("Fields flagged", reviews.flaggedRate, counts.flagged),
     share("Fields unchecked", reviews.uncheckedRate, counts.unchecked),
-    ...(amounts.length > 0 ? [`${plural(total, "check")} took ${amounts.join(", ")}`] : []),
-    ...(unpriced ? [paint("dim", `Costs leave out ${plural(total - priced, "check")} with no price`)] : []),
-    ...(pricedFromTokens > 0
-      ? [paint("dim", `Costs price ${plural(pricedFromTokens, "check")} from tokens, at today's list prices`)]
-      : []),
+    ...spending(figures, "check", paint),
   ];
 }
 
@@ -112,7 +115,7 @@ function tables(figures: Figures, paint: Paint): string[][] {
       { title: "Attempts", cell: (row) => formatCount(row.attempts) },
     ]),
     table(figures.contracts, [
-      { title: "Contract", cell: (row) => row.contract, text: true },
+      { title: "Contract", cell: contractLabel, text: true },
       { title: "Calls", cell: (row) => formatCount(row.total) },
       { title: "First try", cell: (row) => formatRate(row.firstTryRate) },
       { title: "Valid", cell: (row) => formatRate(row.successRate) },
@@ -126,9 +129,9 @@ function tables(figures: Figures, paint: Paint): string[][] {
 export function renderSummary(summary: Summary, options: TerminalOptions = {}): string {
   const paint = painterFor(options);
   const figures =
-    summary.calls.total === 0
+    summary.period === null
       ? [[NO_CALLS]]
-      : [headline(summary, paint), waste(summary, paint), review(summary, paint), ...tables(summary, paint)];
+      : [headline(summary, paint), waste(summary, paint), spending(summary, "step", paint), review(summary, paint), ...tables(summary, paint)];
   const skipped = describeSkipped(summary.skipped).map((phrase) => `  ${safeText(phrase)}`);
   return [...figures, skipped.length > 0 ? [paint("yellow", "Skipped"), ...skipped] : []]
     .filter((lines) => lines.length > 0)

@@ -1,4 +1,4 @@
-import { fields, string, type Fields } from "../../primitives/fields.ts";
+import { fields, list, string, type Fields } from "../../primitives/fields.ts";
 
 // Writers of OTLP/JSON omit empty fields and spell integers as strings or numbers, and a file may hold anything.
 
@@ -20,6 +20,16 @@ export interface Attributes {
   /** An item that is no amount reads as 0, so that the others keep their places. */
   amounts(key: string): number[];
   flag(key: string): boolean;
+  keys(): Iterable<unknown>;
+  /** A value of any type, as text. */
+  printed(key: string): string | undefined;
+}
+
+function printed({ stringValue, intValue, doubleValue, boolValue, arrayValue }: Fields): string | undefined {
+  const scalar = stringValue ?? intValue ?? doubleValue ?? boolValue;
+  if (typeof scalar === "string" || typeof scalar === "number" || typeof scalar === "boolean") return String(scalar);
+  const items = list(fields(arrayValue).values).flatMap((item) => printed({ ...item, arrayValue: undefined }) ?? []);
+  return items.length > 0 ? items.join(",") : undefined;
 }
 
 export function attributesOf(span: Fields): Attributes {
@@ -34,5 +44,7 @@ export function attributesOf(span: Fields): Attributes {
     amount: (key) => amountOf(get(key).intValue ?? get(key).doubleValue),
     amounts: (key) => items(key).map((item) => amountOf(item.intValue ?? item.doubleValue) ?? 0),
     flag: (key) => get(key).boolValue === true,
+    keys: () => values.keys(),
+    printed: (key) => printed(get(key)),
   };
 }

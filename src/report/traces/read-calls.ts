@@ -1,9 +1,10 @@
 import { realpath } from "node:fs/promises";
+import { cached } from "../../primitives/cached.ts";
 import { type Fields } from "../../primitives/fields.ts";
 import { type DecodedSpan, decodeSpan } from "./decode-span.ts";
 import { readSpans } from "./read-spans.ts";
 import { nothingSkipped, type Skipped } from "./skipped.ts";
-import type { TracedAttempt, TracedCall, TracedReview } from "./traced-call.ts";
+import type { TracedAttempt, TracedCall, TracedReview, TracedStep } from "./traced-call.ts";
 
 export interface Traces {
   files: readonly string[];
@@ -13,33 +14,67 @@ export interface Traces {
   skipped: Skipped;
 }
 
+type CallSpan = Extract<DecodedSpan, { kind: "call" }>;
+
 interface Gathering {
-  call?: TracedCall;
-  isReviewed?: boolean;
+  root?: CallSpan;
   attempts: TracedAttempt[];
+  steps: { spanId: string; step: TracedStep }[];
+  toolLoops: TracedCall[];
   review?: TracedReview;
 }
 
-function holds({ call, attempts, review }: Gathering, span: DecodedSpan): boolean {
+function holds({ root, attempts, steps, review }: Gathering, span: DecodedSpan): boolean {
   if (span.kind === "attempt") return attempts.some(({ number }) => number === span.attempt.number);
-  return (span.kind === "call" ? call : review) !== undefined;
+  if (span.kind === "step") return steps.some(({ spanId }) => spanId === span.spanId);
+  return (span.kind === "call" ? root : review) !== undefined;
 }
 
-/** Joins calls to their attempts and reviews, in any order. It keeps only unfinished calls and finished ones' ids. */
+function isComplete({ expected }: CallSpan, { attempts, steps, toolLoops, review }: Gathering): boolean {
+  const hasChildren = attempts.length >= expected.attempts && steps.length >= expected.steps;
+  return hasChildren && toolLoops.length >= expected.toolLoops && (review !== undefined || expected.reviews === 0);
+}
+
+function assemble({ call, expected }: CallSpan, gathering: Gathering, skipped: Skipped): TracedCall {
+  const { attempts, steps, toolLoops, review } = gathering;
+  call.attempts = attempts.sort((a, b) => a.number - b.number);
+  call.attemptCount = Math.max(call.attemptCount, attempts.length);
+  if (steps.length > 0) call.steps = steps.map(({ step }) => step).sort((a, b) => a.number - b.number);
+  call.toolLoops = toolLoops.sort((a, b) => a.startMS - b.startMS);
+  if (review) call.review = review;
+  else skipped.missingReviews += expected.reviews;
+  skipped.missingAttempts += call.attemptCount - attempts.length;
+  skipped.missingSteps += Math.max(0, expected.steps - steps.length);
+  skipped.missingToolLoops += Math.max(0, expected.toolLoops - toolLoops.length);
+  return call;
+}
+
+/** Joins calls to their children, in any order. It keeps only unfinished calls and finished ones' ids. */
 function createJoiner(skipped: Skipped): {
   add(span: Fields): TracedCall | undefined;
   rest(): Iterable<TracedCall>;
 } {
   const unfinished = new Map<string, Gathering>();
   const finished = new Set<string>();
-  const finish = (call: TracedCall, { attempts, isReviewed, review }: Gathering): TracedCall => {
-    call.attempts = attempts.sort((a, b) => a.number - b.number);
-    call.attemptCount = Math.max(call.attemptCount, attempts.length);
-    skipped.missingAttempts += call.attemptCount - attempts.length;
-    if (review) call.review = review;
-    else if (isReviewed) skipped.missingReviews += 1;
-    return call;
-  };
+  const gatheringOf = (key: string): Gathering =>
+    cached(unfinished, key, () => ({ attempts: [], steps: [], toolLoops: [] }));
+
+  /** Gives the call that this completes, which for a tool's loop is its parent, or none yet. */
+  function finish(root: CallSpan, gathering: Gathering): TracedCall | undefined {
+    unfinished.delete(root.callKey);
+    finished.add(root.callKey);
+    const call = assemble(root, gathering, skipped);
+    if (root.parentKey === undefined || finished.has(root.parentKey)) return call;
+    const parent = gatheringOf(root.parentKey);
+    parent.toolLoops.push(call);
+    return finishIfComplete(parent);
+  }
+
+  function finishIfComplete(gathering: Gathering): TracedCall | undefined {
+    const { root } = gathering;
+    return root && isComplete(root, gathering) ? finish(root, gathering) : undefined;
+  }
+
   return {
     add(otlpSpan) {
       const span = decodeSpan(otlpSpan);
@@ -47,30 +82,31 @@ function createJoiner(skipped: Skipped): {
         skipped[span.kind === "other" ? "otherSpans" : "invalidSpans"] += 1;
         return undefined;
       }
-      const gathering = unfinished.get(span.callKey) ?? { attempts: [] };
-      if (holds(gathering, span) || finished.has(span.callKey)) {
+      const gathering = finished.has(span.callKey) ? undefined : gatheringOf(span.callKey);
+      if (!gathering || holds(gathering, span)) {
         skipped.duplicateSpans += 1;
         return undefined;
       }
-      if (span.kind === "call") [gathering.call, gathering.isReviewed] = [span.call, span.isReviewed];
+      if (span.kind === "call") gathering.root = span;
       else if (span.kind === "review") gathering.review = span.review;
+      else if (span.kind === "step") gathering.steps.push(span);
       else gathering.attempts.push(span.attempt);
-      const { call, attempts, isReviewed, review } = gathering;
-      if (!call || attempts.length < call.attemptCount || (isReviewed && !review)) {
-        unfinished.set(span.callKey, gathering);
-        return undefined;
-      }
-      unfinished.delete(span.callKey);
-      finished.add(span.callKey);
-      return finish(call, gathering);
+      return finishIfComplete(gathering);
     },
     *rest() {
-      for (const gathering of unfinished.values()) {
-        if (gathering.call) yield finish(gathering.call, gathering);
-        else {
-          skipped.orphanAttempts += gathering.attempts.length;
-          if (gathering.review) skipped.orphanReviews += 1;
+      // Tools' loops first, so that their calls still get them.
+      for (const onlyTools of [true, false]) {
+        for (const gathering of unfinished.values()) {
+          const { root } = gathering;
+          const call = root && (!onlyTools || root.parentKey) ? finish(root, gathering) : undefined;
+          if (call) yield call;
         }
+      }
+      for (const { attempts, steps, toolLoops, review } of unfinished.values()) {
+        skipped.orphanAttempts += attempts.length;
+        skipped.orphanSteps += steps.length;
+        skipped.orphanToolLoops += toolLoops.length;
+        if (review) skipped.orphanReviews += 1;
       }
     },
   };
@@ -97,7 +133,7 @@ async function* streamCalls(files: readonly string[], skipped: Skipped): AsyncGe
   yield* joiner.rest();
 }
 
-/** Streams the calls, each with its attempts and review, out of files of OTLP/JSON lines. */
+/** Streams the calls, each with all below it, and the steps and tool loops that have no call, out of OTLP/JSON lines. */
 export function readCalls(files: readonly string[]): Traces {
   const skipped = nothingSkipped();
   return { files, calls: streamCalls(files, skipped), skipped };

@@ -20,9 +20,13 @@ export interface Skipped {
   orphanAttempts: number;
   /** Attempts that a call made but that are in none of the files. The call itself is counted. */
   missingAttempts: number;
-  /** The same two for reviews. */
+  /** The same two for reviews, steps and tools' loops. */
   orphanReviews: number;
   missingReviews: number;
+  orphanSteps: number;
+  missingSteps: number;
+  orphanToolLoops: number;
+  missingToolLoops: number;
 }
 
 export function nothingSkipped(): Skipped {
@@ -38,6 +42,10 @@ export function nothingSkipped(): Skipped {
     missingAttempts: 0,
     orphanReviews: 0,
     missingReviews: 0,
+    orphanSteps: 0,
+    missingSteps: 0,
+    orphanToolLoops: 0,
+    missingToolLoops: 0,
   };
 }
 
@@ -56,6 +64,10 @@ export function describeSkipped(skipped: Skipped): string[] {
     ...counted(skipped.missingAttempts, "attempt", "of counted calls, not found in the files"),
     ...counted(skipped.orphanReviews, "review", "without a call"),
     ...counted(skipped.missingReviews, "review", "of counted calls, not found in the files"),
+    ...counted(skipped.orphanSteps, "step", "without a call"),
+    ...counted(skipped.missingSteps, "step", "of counted calls, not found in the files"),
+    ...counted(skipped.orphanToolLoops, "tool loop", "without a call"),
+    ...counted(skipped.missingToolLoops, "tool loop", "of counted calls, not found in the files"),
     ...counted(skipped.otherSpans, "span", "of other libraries"),
     ...counted(skipped.otherSignals, "line", "of metrics or logs"),
   ];

@@ -1,4 +1,4 @@
-import { NO_CATEGORY, type CallOutcome, type ReviewOutcome, type SideEffect } from "../../telemetry/names.ts";
+import { NO_CATEGORY, TOOL_PURPOSE, type CallOutcome, type ReviewOutcome, type SideEffect, type STEP_PURPOSE } from "../../telemetry/names.ts";
 
 /** What a trace holds of an attempt only where content capture was on. */
 export interface CapturedContent {
@@ -6,27 +6,52 @@ export interface CapturedContent {
   /** The repair messages that were sent with this attempt, as JSON. */
   fixes?: string | undefined;
   answer?: string | undefined;
+  /** What the model wrote, where `answer` was merged or decoded from it. */
+  reply?: string | undefined;
   finishReason?: string | undefined;
   /** True where `answer` was redacted or shortened. */
   answerAltered: boolean;
 }
 
-export interface TracedAttempt {
+/** What a trace holds of a call's prompt only with `captureInput`. */
+export interface CapturedInput {
+  system?: string | undefined;
+  text?: string | undefined;
+  /** As JSON. */
+  messages?: string | undefined;
+  /** True where `text` or `messages` was redacted or shortened, or lacks a file. */
+  altered: boolean;
+}
+
+/** What attempts and steps have in common. */
+export interface TracedRequest {
   number: number;
-  ok: boolean;
-  /** A failure category, or `none` on success. */
-  category: string;
   /** Since the epoch. */
   startMS: number;
   durationMS: number;
   model: string;
-  /** Absent on a first attempt. */
-  strategy?: string | undefined;
+  /** Only where it differs from `model`, as an alias does. */
+  requestedModel?: string | undefined;
   inputTokens?: number | undefined;
   outputTokens?: number | undefined;
   costUSD?: number | undefined;
   /** True where the span had no cost, so that `costUSD` is today's list price of its tokens. */
   pricedFromTokens?: true;
+}
+
+/** A request whose response calls tools, or is free text. */
+export interface TracedStep extends TracedRequest {
+  tools: string[];
+  /** Present where the request failed. */
+  errorType?: string | undefined;
+}
+
+export interface TracedAttempt extends TracedRequest {
+  ok: boolean;
+  /** A failure category, or `none` on success. */
+  category: string;
+  /** Absent on a first attempt. */
+  strategy?: string | undefined;
   issues: string[];
   /** Each `rule@path`. */
   issueKeys: string[];
@@ -51,7 +76,7 @@ export interface FieldSums {
 
 /** The sums of some requests that a review made to one model. */
 export interface TracedChecks extends Pick<
-  TracedAttempt,
+  TracedRequest,
   "model" | "inputTokens" | "outputTokens" | "costUSD" | "pricedFromTokens"
 > {
   requests: number;
@@ -72,9 +97,14 @@ export interface TracedReview extends FieldSums {
 export interface TracedCall {
   traceId: string;
   spanId: string;
+  /** Absent on a call. `tool` is the loop for a tool's arguments, and `step` holds one step that has no call above it. */
+  purpose?: typeof TOOL_PURPOSE | typeof STEP_PURPOSE | undefined;
   name: string;
   version?: string | undefined;
   fingerprint?: string | undefined;
+  promptFingerprint?: string | undefined;
+  /** The user's own. Pairs, not an object, since a key may be `__proto__`. */
+  attributes: [key: string, value: string][];
   outcome: CallOutcome;
   stopReason?: string | undefined;
   /** Since the epoch. */
@@ -84,7 +114,25 @@ export interface TracedCall {
   attemptCount: number;
   /** In order. */
   attempts: TracedAttempt[];
+  steps: TracedStep[];
+  toolLoops: TracedCall[];
   review?: TracedReview;
+  input?: CapturedInput | undefined;
+}
+
+/** The call, and then the loops for its tools' arguments. */
+export function loopsOf(call: TracedCall): TracedCall[] {
+  return [call, ...call.toolLoops];
+}
+
+/** The first attempt of a tool's loop judges the arguments that a step has brought. */
+export function madeRequest({ purpose }: TracedCall, { number }: TracedAttempt): boolean {
+  return purpose !== TOOL_PURPOSE || number > 1;
+}
+
+/** A request that failed has only the requested name, so this makes an alias and its dated name one model. */
+export function requestedModelOf({ requestedModel, model }: TracedRequest): string {
+  return requestedModel ?? model;
 }
 
 export function hasFailed(attempt: { category: string }): boolean {
