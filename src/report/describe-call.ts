@@ -65,7 +65,8 @@ export function contractLabel({ contract, tool }: Figures["contracts"][number]):
 export function modelColumns({ models, usage }: Figures): FigureColumn<Figures["usage"]["models"][number]>[] {
   const formatCost = formatUSDAmong(usage.models.map((row) => row.costUSD));
   const attempts = new Map(models.map((row) => [row.model, row]));
-  const of = (model: string): Pick<AttemptFigures, "total" | "failed"> => attempts.get(model) ?? { total: 0, failed: 0 };
+  const of = (model: string): Pick<AttemptFigures, "total" | "failed"> =>
+    attempts.get(model) ?? { total: 0, failed: 0 };
   const [hasChecks, hasSteps] = [usage.checks.total > 0, usage.steps.total > 0];
   const columns: (ReturnType<typeof modelColumns>[number] | false)[] = [
     { title: "Attempts", cell: ({ model }) => formatCount(of(model).total) },

@@ -1,11 +1,15 @@
 import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Summary } from "./figures/summarize.ts";
+import type { CallFilter } from "./traces/call-filter.ts";
 
 export interface ReportJob {
   files: readonly string[];
   /** Where to write the page, if one is wanted. */
   html?: string | undefined;
+  filter?: CallFilter | undefined;
+  /** The attribute to group calls by. */
+  by?: string | undefined;
 }
 
 /** Left alone, Node 24 lets short-lived objects take 128 MB, and only a new thread's heap can be given a limit. */

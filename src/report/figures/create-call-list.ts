@@ -14,7 +14,16 @@ interface Entry {
 }
 
 function entryOf(call: TracedCall): Entry {
-  const sort = JSON.stringify([contractOf(call), call.outcome, kindsOf(call), call.review?.outcome]);
+  const tools = call.toolLoops.map((loop) => `${loop.outcome} ${loop.name}`);
+  const broken = call.attempts[0]?.issueKeys[0];
+  const sort = JSON.stringify([
+    contractOf(call),
+    call.outcome,
+    kindsOf(call),
+    call.review?.outcome,
+    broken,
+    [...new Set(tools)],
+  ]);
   return { json: JSON.stringify(call), startMS: call.startMS, sort };
 }
 

@@ -13,7 +13,15 @@ export function createRequestTally(): RequestTally {
   return {
     add(contract, paid, requests) {
       const { model } = paid;
-      const empty: RequestGroup = { contract, model, requests: 0, tokens: 0, priced: 0, pricedFromTokens: 0, costUSD: 0 };
+      const empty: RequestGroup = {
+        contract,
+        model,
+        requests: 0,
+        tokens: 0,
+        priced: 0,
+        pricedFromTokens: 0,
+        costUSD: 0,
+      };
       const group = cached(groups, JSON.stringify([contract, model]), () => empty);
       group.requests += requests;
       group.tokens += (paid.inputTokens ?? 0) + (paid.outputTokens ?? 0);

@@ -4,7 +4,7 @@ import type { SideEffect } from "../../telemetry/names.ts";
 import { contractOf, loopsOf, madeRequest, type TracedAttempt, type TracedCall } from "../traces/traced-call.ts";
 import { createRequestTally } from "./create-request-tally.ts";
 import { createReviewTally } from "./create-review-tally.ts";
-import { kindsOf } from "./filter.ts";
+import { followedKeysOf, kindsOf } from "./filter.ts";
 import { addCount, type AttemptGroup, type CallGroup, type RepairResult, type Tally } from "./tally.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "./time-units.ts";
 
@@ -23,9 +23,10 @@ const MAX_BUCKETS = 64;
 
 interface OpenGroup extends Omit<
   AttemptGroup,
-  "timeline" | "issues" | "cleanups" | "formats" | "repairs" | "sideEffects"
+  "timeline" | "followed" | "issues" | "cleanups" | "formats" | "repairs" | "sideEffects"
 > {
   timeline: Map<number, number>;
+  followed: Map<string, Map<number, number>>;
   issues: Map<string, number>;
   cleanups: Map<string, number>;
   formats: Map<string, number>;
@@ -34,19 +35,37 @@ interface OpenGroup extends Omit<
 }
 
 function openGroup(contract: string, { model, category }: TracedAttempt): OpenGroup {
-  const sums = { attempts: 0, requests: 0, durationMS: 0, tokens: 0, pricedAttempts: 0, pricedFromTokens: 0, costUSD: 0 };
+  const sums = {
+    attempts: 0,
+    requests: 0,
+    durationMS: 0,
+    tokens: 0,
+    pricedAttempts: 0,
+    pricedFromTokens: 0,
+    costUSD: 0,
+  };
   const repairs = { fixed: new Map(), same: new Map(), other: new Map() };
   const sideEffects = { none: new Map(), changed: new Map(), dropped: new Map(), unknown: new Map() };
   const counts = { timeline: new Map(), issues: new Map(), cleanups: new Map(), formats: new Map() };
-  return { contract, model, category, ...sums, ...counts, repairs, sideEffects };
+  return { contract, model, category, ...sums, ...counts, followed: new Map(), repairs, sideEffects };
 }
 
-function closeGroup({ timeline, issues, cleanups, formats, repairs, sideEffects, ...sums }: OpenGroup): AttemptGroup {
+function closeGroup({
+  timeline,
+  followed,
+  issues,
+  cleanups,
+  formats,
+  repairs,
+  sideEffects,
+  ...sums
+}: OpenGroup): AttemptGroup {
   const results = { fixed: [...repairs.fixed], same: [...repairs.same], other: [...repairs.other] };
   const { none, changed, dropped, unknown } = sideEffects;
   const effects = { none: [...none], changed: [...changed], dropped: [...dropped], unknown: [...unknown] };
   const counts = { timeline: [...timeline], issues: [...issues], cleanups: [...cleanups], formats: [...formats] };
-  return { ...sums, ...counts, repairs: results, sideEffects: effects };
+  const timelines = [...followed].map(([key, buckets]): AttemptGroup["followed"][number] => [key, [...buckets]]);
+  return { ...sums, ...counts, followed: timelines, repairs: results, sideEffects: effects };
 }
 
 export function createTally(): { add(call: TracedCall): void; finish(): Tally } {
@@ -63,10 +82,13 @@ export function createTally(): { add(call: TracedCall): void; finish(): Tally } 
     const needed = BUCKET_WIDTHS.find((width) => (latest - earliest) / width < MAX_BUCKETS) ?? bucketMS;
     if (needed === bucketMS) return;
     bucketMS = needed;
-    for (const group of attemptGroups.values()) {
-      const narrow = group.timeline;
-      group.timeline = new Map();
-      for (const [start, count] of narrow) addCount(group.timeline, bucketOf(start), count);
+    for (const timeline of [...attemptGroups.values()].flatMap((group) => [
+      group.timeline,
+      ...group.followed.values(),
+    ])) {
+      const narrow = [...timeline];
+      timeline.clear();
+      for (const [start, count] of narrow) addCount(timeline, bucketOf(start), count);
     }
   }
 
@@ -85,6 +107,11 @@ export function createTally(): { add(call: TracedCall): void; finish(): Tally } 
     if (attempt.pricedFromTokens) group.pricedFromTokens += 1;
     group.costUSD += attempt.costUSD ?? 0;
     addCount(group.timeline, bucketOf(attempt.startMS));
+    for (const followed of followedKeysOf(loop, attempt))
+      addCount(
+        cached(group.followed, followed, () => new Map<number, number>()),
+        bucketOf(attempt.startMS),
+      );
     for (const issueKey of new Set(attempt.issueKeys)) addCount(group.issues, issueKey);
     for (const cleanup of new Set(attempt.cleanups)) addCount(group.cleanups, cleanup);
     if (attempt.format) addCount(group.formats, attempt.format);

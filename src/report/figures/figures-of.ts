@@ -1,5 +1,5 @@
 import { type CallOutcome, NO_CATEGORY, type SideEffect, STEP_PURPOSE, TOOL_PURPOSE } from "../../telemetry/names.ts";
-import { hasFailed } from "../traces/traced-call.ts";
+import { hasFailed, splitIssueKey } from "../traces/traced-call.ts";
 import { rank, sum, tidy } from "./aggregate.ts";
 import {
   rateOf,
@@ -71,8 +71,7 @@ function issueFigures(failures: readonly AttemptGroup[]): Figures["issues"] {
     ({ contract, category, key }) => JSON.stringify([contract, category, key]),
     (_, items) => {
       const [{ contract, category, key }] = items;
-      const [rule = "", ...path] = key.split("@");
-      return { contract, category, rule, path: path.join("@"), attempts: sum(items, (item) => item.count) };
+      return { contract, category, ...splitIssueKey(key), attempts: sum(items, (item) => item.count) };
     },
     (row) => row.attempts,
   );
@@ -125,7 +124,11 @@ export function figuresOf(tally: Tally, filter: Filter = {}): Figures {
     contracts: rank(
       loops.filter((group) => group.purpose !== STEP_PURPOSE),
       ({ contract, purpose = "" }) => `${contract}\0${purpose}`,
-      (_, groups) => ({ contract: groups[0].contract, tool: groups[0].purpose === TOOL_PURPOSE, ...callFigures(groups) }),
+      (_, groups) => ({
+        contract: groups[0].contract,
+        tool: groups[0].purpose === TOOL_PURPOSE,
+        ...callFigures(groups),
+      }),
       (row) => row.total,
     ),
     models: rank(

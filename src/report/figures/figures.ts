@@ -111,6 +111,43 @@ export interface Figures {
   usage: UsageFigures & { models: (UsageFigures & { model: string })[] };
 }
 
+/** A rise in how often the calls of a contract fail in one way. */
+export interface Change {
+  /** ISO 8601. */
+  at: string;
+  /** Null where the rise lasts to the end of the traces. */
+  until: string | null;
+  /** Its name alone, since the version may be a suspect. */
+  contract: string;
+  /** A failure category, or `FLAGGED` for a review's flag. */
+  category: string;
+  /** The category again, for `RUN_ERROR` and `FLAGGED`. */
+  rule: string;
+  path: string;
+  /** Shares of the calls that have the suspects' values. For a new value, `before` is of the calls that came before it. */
+  before: number;
+  after: number;
+  callsBefore: number;
+  callsAfter: number;
+  /** The best first. Empty where all the contract's calls are affected alike. */
+  suspects: { attribute: string; value: string }[];
+}
+
+export interface Grouping {
+  key: string;
+  /** `value` is null for the calls that lack the attribute. Tokens and cost are of all their requests. */
+  groups: (CallFigures & { value: string | null; tokens: number; costUSD: number | null })[];
+}
+
+/** What is worked out from the calls themselves, and so does not follow the page's filters. */
+export interface Findings {
+  /** What `--since`, `--until` and `--where` chose, in words. */
+  filter: string | null;
+  /** The most added failures first. */
+  changes: Change[];
+  by: Grouping | null;
+}
+
 export function rateOf(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
 }

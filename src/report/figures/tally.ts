@@ -42,6 +42,8 @@ export interface AttemptGroup extends AttemptKind {
   costUSD: number;
   /** By the start of a time bucket. */
   timeline: Counts<number>;
+  /** The same for each `followedKey`. */
+  followed: [key: string, timeline: Counts<number>][];
   /** By `rule@path`. */
   issues: Counts;
   cleanups: Counts;

@@ -1,5 +1,5 @@
 import { diffArrays } from "diff";
-import type { CapturedContent, TracedAttempt } from "../traces/traced-call.ts";
+import type { CapturedContent, CapturedInput, TracedAttempt } from "../traces/traced-call.ts";
 import { disclosure, el, type Child } from "./dom.ts";
 
 /** Past these many changed words, or with less than this share in common, two answers read better whole. */
@@ -41,21 +41,32 @@ function answerView({ answer, answerAltered }: CapturedContent, previous: Traced
 }
 
 /** A backend may have cut the attribute short, and then it is shown as it is. */
-function describeFixes(fixes: string): string {
+function describeMessages(json: string): string {
   try {
-    const messages = JSON.parse(fixes) as { role: string; content: string }[];
-    return messages.map(({ role, content }) => `[${role}]\n${content}`).join("\n\n");
+    const messages = JSON.parse(json) as { role: string; content?: unknown }[];
+    const textOf = (content: unknown): string =>
+      typeof content === "string" ? content : JSON.stringify(content, null, 2);
+    return messages.map(({ role, ...rest }) => `[${role}]\n${textOf(rest.content ?? rest)}`).join("\n\n");
   } catch {
-    return fixes;
+    return json;
   }
 }
 
+function extra(title: string, text: string | undefined): Child {
+  return text && disclosure("extra", [title], () => [block(text)]);
+}
+
+export function inputView({ system, text, messages, altered }: CapturedInput): Child[] {
+  const title = altered ? "Input (redacted, shortened or without its files)" : "Input";
+  return [extra("System prompt", system), extra(title, text ?? (messages && describeMessages(messages)))];
+}
+
 export function contentView(content: CapturedContent, previous: TracedAttempt | undefined): Child[] {
-  const { prompt, fixes } = content;
-  const repair = fixes && describeFixes(fixes);
+  const { prompt, fixes, reply } = content;
   return [
     ...answerView(content, previous),
-    repair && disclosure("extra", ["Repair messages sent"], () => [block(repair)]),
-    prompt && prompt !== previous?.content?.prompt && disclosure("extra", ["Format prompt"], () => [block(prompt)]),
+    extra("Reply as the model wrote it", reply),
+    extra("Repair messages sent", fixes && describeMessages(fixes)),
+    prompt !== previous?.content?.prompt && extra("Format prompt", prompt),
   ];
 }

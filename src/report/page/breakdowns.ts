@@ -1,10 +1,11 @@
 import { UNKNOWN_MODEL } from "../../telemetry/names.ts";
-import { modelColumns, SIDE_EFFECT_COLUMNS } from "../describe-call.ts";
+import { contractLabel, modelColumns, SIDE_EFFECT_COLUMNS } from "../describe-call.ts";
 import { rateOf, type Figures, type RepairFigures, type SideEffectFigures } from "../figures/figures.ts";
 import { formatCount, formatDuration, formatPath, formatRate, formatUSDAmong, plural } from "../format.ts";
 import { BAD, colourOf, GOOD, MIDDLING, NEUTRAL } from "./colours.ts";
-import { button, card, dot, el, empty, meter } from "./dom.ts";
+import { button, card, dot, el, empty, link, meter } from "./dom.ts";
 import { asFigures, table } from "./table.ts";
+import { fragmentOf, type View } from "./view.ts";
 
 const STRATEGIES = new Map([
   ["fields", "asked only for what failed"],
@@ -53,20 +54,36 @@ export function categoriesCard(
   );
 }
 
-export function issuesCard({ issues }: Figures): HTMLElement {
+/** Each rule and each field is a link to `view` with it followed over time. */
+export function issuesCard({ issues }: Figures, view: View): HTMLElement {
+  const follow = (rule: string | undefined, field: string, label: HTMLElement): HTMLElement =>
+    link(fragmentOf({ ...view, rule, field }), label);
   const most = issues[0]?.attempts ?? 1;
   const rows = table(
     issues,
     [
-      { title: "Rule", cell: (row) => el("span", "name", dot(colourOf(row.category)), el("code", "", row.rule)) },
-      { title: "Field", cell: (row) => el(row.path ? "code" : "span", row.path ? "" : "note", formatPath(row.path)) },
+      {
+        title: "Rule",
+        cell: (row) =>
+          el("span", "name", dot(colourOf(row.category)), follow(row.rule, row.path, el("code", "", row.rule))),
+      },
+      {
+        title: "Field",
+        cell: (row) =>
+          follow(undefined, row.path, el(row.path ? "code" : "span", row.path ? "" : "note", formatPath(row.path))),
+      },
       { title: "Contract", cell: (row) => row.contract },
       { title: "", kind: "bar", cell: (row) => meter({ share: row.attempts / most, colour: colourOf(row.category) }) },
       { title: "Attempts", kind: "figure", cell: (row) => formatCount(row.attempts) },
     ],
     "No rule was broken.",
   );
-  return card("wide rules", "Top rules and fields", "How many attempts broke each rule, and where", rows);
+  return card(
+    "wide rules",
+    "Top rules and fields",
+    "How many attempts broke each rule, and where. Choose one to follow it over time",
+    rows,
+  );
 }
 
 export function repairsCard({ repairs }: Figures): HTMLElement {
@@ -135,7 +152,7 @@ export function contractsCard({ contracts }: Figures): HTMLElement {
   const rows = table(
     contracts,
     [
-      { title: "Contract", cell: (row) => row.contract },
+      { title: "Contract", cell: contractLabel },
       { title: "", kind: "bar", cell: outcomes },
       { title: "Calls", kind: "figure", cell: (row) => formatCount(row.total) },
       { title: "First try", kind: "figure", cell: (row) => formatRate(row.firstTryRate) },
@@ -159,7 +176,8 @@ export function modelsCard(figures: Figures): HTMLElement {
     ],
     "No attempt matches.",
   );
-  return card(figures.usage.checks.total > 0 ? "narrow dense" : "narrow", "Models", "As named in each reply", rows);
+  const { checks, steps } = figures.usage;
+  return card(checks.total + steps.total > 0 ? "narrow dense" : "narrow", "Models", "As named in each reply", rows);
 }
 
 export function formatsCard({ formats }: Figures): HTMLElement[] {

@@ -1,5 +1,6 @@
 import type { FailureCategory } from "../../answer/failure-category.ts";
 import { NO_CATEGORY } from "../../telemetry/names.ts";
+import { FLAGGED } from "../traces/traced-call.ts";
 
 export const GOOD = "#1fa971";
 export const MIDDLING = "#e8a013";
@@ -21,5 +22,6 @@ const CATEGORY_COLOURS: Record<FailureCategory | typeof NO_CATEGORY, string> = {
 
 /** A later release may write a category that this one does not know. */
 export function colourOf(category: string): string {
+  if (category === FLAGGED) return MIDDLING;
   return Object.hasOwn(CATEGORY_COLOURS, category) ? CATEGORY_COLOURS[category as FailureCategory] : NEUTRAL;
 }

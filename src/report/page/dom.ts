@@ -23,6 +23,12 @@ export function button(className: string, onClick: () => void, ...children: Chil
   return element;
 }
 
+export function link(fragment: string, ...children: Child[]): HTMLAnchorElement {
+  const element = el("a", "", ...children);
+  element.href = fragment;
+  return element;
+}
+
 /** A region that assistive technology can jump to by its title. */
 export function card(className: string, title: string, hint: string, ...children: Child[]): HTMLElement {
   const section = el("section", `card ${className}`, el("h2", "", title), el("p", "hint", hint), ...children);

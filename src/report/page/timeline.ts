@@ -1,5 +1,5 @@
 import uPlot from "uplot";
-import { formatCount } from "../format.ts";
+import { formatCount, formatRate, plural } from "../format.ts";
 import { colourOf } from "./colours.ts";
 import { card, dot, el, empty } from "./dom.ts";
 import type { Series } from "./series.ts";
@@ -12,17 +12,19 @@ const LEAST_TOP = 4;
 const WHOLE_STEPS = Array.from({ length: 10 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat();
 
 function plot(
-  { starts, failures }: Series,
+  { starts, failures, attempts }: Series,
   bucketMS: number,
+  asShare: boolean,
   host: HTMLElement,
   onCursor: (chart: uPlot) => void,
 ): uPlot {
   // uPlot does not stack: each series is drawn up to its running total, the tallest first.
   let totals = starts.map(() => 0);
+  const unit = (at: number): number => (asShare ? 100 / (attempts[at] || 1) : 1);
   const stacks = failures
     .map(({ category, counts }) => ({
       category,
-      tops: (totals = totals.map((total, at) => total + (counts[at] ?? 0))),
+      tops: (totals = totals.map((total, at) => total + (counts[at] ?? 0) * unit(at))),
     }))
     .reverse();
   const [from, to] = [starts[0] ?? 0, (starts.at(-1) ?? 0) + bucketMS];
@@ -49,7 +51,13 @@ function plot(
         incrs: TICK_STEPS.filter((step) => step >= bucketMS),
         values: (_, times, __, ___, step) => times.map((time) => tickLabel(time, step)),
       },
-      { ...axis, size: 48, grid: GRID, incrs: WHOLE_STEPS, values: (_, counts) => counts.map(formatCount) },
+      {
+        ...axis,
+        size: 48,
+        grid: GRID,
+        incrs: WHOLE_STEPS,
+        values: (_, counts) => counts.map((count) => formatCount(count) + (asShare ? "%" : "")),
+      },
     ],
     series: [
       {},
@@ -65,9 +73,17 @@ function plot(
   return new uPlot(options, [starts.map((start) => start + bucketMS / 2), ...stacks.map(({ tops }) => tops)], host);
 }
 
-function readout({ starts, failures }: Series, at: number, bucketMS: number): HTMLElement[] {
+function readout(
+  { starts, failures, attempts }: Series,
+  at: number,
+  bucketMS: number,
+  asShare: boolean,
+): HTMLElement[] {
+  const all = attempts[at] ?? 0;
+  const amount = (count: number): string =>
+    asShare ? `${formatRate(count / all)} of ${plural(all, "attempt")}` : formatCount(count);
   const rows = failures.flatMap(({ category, counts: { [at]: count } }) =>
-    count ? el("div", "", el("span", "name", dot(colourOf(category)), category), el("b", "", formatCount(count))) : [],
+    count ? el("div", "", el("span", "name", dot(colourOf(category)), category), el("b", "", amount(count))) : [],
   );
   return [
     el("div", "note", barLabel(starts[at] ?? 0, bucketMS)),
@@ -75,10 +91,17 @@ function readout({ starts, failures }: Series, at: number, bucketMS: number): HT
   ];
 }
 
-/** The chart is drawn once the card is in the page, and is let go on `signal`. */
-export function timelineCard(series: Series, bucketMS: number, signal: AbortSignal): HTMLElement {
-  const [title, hint] = ["Failures over time", `Failed attempts per ${describeWidth(bucketMS)}, UTC`];
-  if (series.failures.length === 0) return card("wide", title, "By category", empty("No attempt failed."));
+/** The chart is drawn once the card is in the page, and is let go on `signal`. `followed` names a rule or field. */
+export function timelineCard(series: Series, bucketMS: number, signal: AbortSignal, followed: string): HTMLElement {
+  const [title, asShare] = ["Failures over time", followed !== ""];
+  const hint = `${asShare ? `${followed}: share of the attempts` : "Failed attempts"} per ${describeWidth(bucketMS)}, UTC`;
+  if (series.failures.length === 0)
+    return card(
+      "wide",
+      title,
+      followed || "By category",
+      empty(asShare ? "No attempt matches." : "No attempt failed."),
+    );
   const tip = el("div", "tip");
   tip.role = "status";
   const host = el("div", "chart", tip);
@@ -86,12 +109,12 @@ export function timelineCard(series: Series, bucketMS: number, signal: AbortSign
 
   let chart: uPlot | undefined;
   const onCursor = ({ cursor: { idx, left = -1 }, over }: uPlot): void => {
-    tip.replaceChildren(...(idx == null || left < 0 ? [] : readout(series, idx, bucketMS)));
+    tip.replaceChildren(...(idx == null || left < 0 ? [] : readout(series, idx, bucketMS, asShare)));
     tip.classList.toggle("at-left", left > over.clientWidth / 2);
   };
   const resizing = new ResizeObserver(() => {
     if (chart) chart.setSize({ width: host.clientWidth, height: HEIGHT });
-    else chart = plot(series, bucketMS, host, onCursor);
+    else chart = plot(series, bucketMS, asShare, host, onCursor);
   });
   resizing.observe(host);
   signal.addEventListener("abort", () => {

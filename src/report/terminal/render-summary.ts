@@ -1,4 +1,12 @@
-import { contractLabel, describeSpending, modelColumns, NO_CALLS, SIDE_EFFECT_COLUMNS, wastedAmounts } from "../describe-call.ts";
+import {
+  contractLabel,
+  describeSpending,
+  modelColumns,
+  NO_CALLS,
+  SIDE_EFFECT_COLUMNS,
+  wastedAmounts,
+} from "../describe-call.ts";
+import { describeChange, groupColumns, groupLabel } from "../describe-findings.ts";
 import { flaggedPaths, PATH_COLUMNS, REVIEW_COLUMNS, reviewCounts } from "../describe-review.ts";
 import { rateOf, type Figures } from "../figures/figures.ts";
 import type { Summary } from "../figures/summarize.ts";
@@ -8,13 +16,31 @@ import { safeText } from "./safe-text.ts";
 import { painterFor, renderTable, type Column, type Paint, type TerminalOptions } from "./terminal.ts";
 
 const MAX_ROWS = 8;
+const MAX_GROUP_ROWS = 30;
 const BAR_WIDTH = 20;
 
 function bar(part: number, whole: number): string {
   return "█".repeat(part > 0 ? Math.max(1, Math.round((part / whole) * BAR_WIDTH)) : 0);
 }
 
-function headline({ calls, attempts, usage, period }: Figures, paint: Paint): string[] {
+function more(total: number, shown: number, paint: Paint): string[] {
+  return total > shown ? [paint("dim", `and ${formatCount(total - shown)} more`)] : [];
+}
+
+function whatChanged({ changes }: Summary, paint: Paint): string[] {
+  if (changes.length === 0) return [];
+  const sentences = changes.slice(0, MAX_ROWS).map((change) => safeText(describeChange(change)));
+  return [paint("red", "What changed"), ...sentences, ...more(changes.length, MAX_ROWS, paint)];
+}
+
+function groups({ by }: Summary, paint: Paint): string[] {
+  if (!by) return [];
+  const columns = [{ title: safeText(by.key), cell: groupLabel, text: true }, ...groupColumns(by)];
+  const lines = renderTable(by.groups.slice(0, MAX_GROUP_ROWS), columns, paint);
+  return [...lines, ...more(by.groups.length, MAX_GROUP_ROWS, paint)];
+}
+
+function headline({ calls, attempts, usage, period, filter }: Summary, paint: Paint): string[] {
   const decided = calls.total - calls.aborted;
   const outcome = (label: string, count: number, style: "green" | "yellow" | "red"): string => {
     const figures = `${formatCount(count).padStart(formatCount(decided).length)}  ${formatRate(rateOf(count, decided)).padStart(6)}`;
@@ -24,6 +50,7 @@ function headline({ calls, attempts, usage, period }: Figures, paint: Paint): st
   const size = `${plural(calls.total, "call")}, ${plural(attempts.total, "attempt")}${steps}`;
   return [
     paint("bold", size) + (period ? paint("dim", `  ${formatPeriod(period.from, period.to)}`) : ""),
+    ...(filter === null ? [] : [paint("dim", `Only calls that match ${safeText(filter)}`)]),
     outcome("Valid on first try", calls.firstTry, "green"),
     outcome("Valid after repair", calls.repaired, "yellow"),
     outcome("Failed", calls.failed, "red"),
@@ -35,7 +62,9 @@ function headline({ calls, attempts, usage, period }: Figures, paint: Paint): st
 function priceNotes(noun: string, unpriced: number, pricedFromTokens: number, paint: Paint): string[] {
   return [
     ...(unpriced > 0 ? [`Costs leave out ${plural(unpriced, noun)} with no price`] : []),
-    ...(pricedFromTokens > 0 ? [`Costs price ${plural(pricedFromTokens, noun)} from tokens, at today's list prices`] : []),
+    ...(pricedFromTokens > 0
+      ? [`Costs price ${plural(pricedFromTokens, noun)} from tokens, at today's list prices`]
+      : []),
   ].map((note) => paint("dim", note));
 }
 
@@ -73,8 +102,7 @@ function review(figures: Figures, paint: Paint): string[] {
 function tables(figures: Figures, paint: Paint): string[][] {
   const table = <Row>(rows: readonly Row[], columns: Column<Row>[]): string[] => {
     if (rows.length === 0) return [];
-    const more = rows.length > MAX_ROWS ? [paint("dim", `and ${formatCount(rows.length - MAX_ROWS)} more`)] : [];
-    return [...renderTable(rows.slice(0, MAX_ROWS), columns, paint), ...more];
+    return [...renderTable(rows.slice(0, MAX_ROWS), columns, paint), ...more(rows.length, MAX_ROWS, paint)];
   };
   const { failed } = figures.attempts;
   const most = figures.categories[0]?.attempts ?? 0;
@@ -131,7 +159,15 @@ export function renderSummary(summary: Summary, options: TerminalOptions = {}): 
   const figures =
     summary.period === null
       ? [[NO_CALLS]]
-      : [headline(summary, paint), waste(summary, paint), spending(summary, "step", paint), review(summary, paint), ...tables(summary, paint)];
+      : [
+          whatChanged(summary, paint),
+          headline(summary, paint),
+          groups(summary, paint),
+          waste(summary, paint),
+          spending(summary, "step", paint),
+          review(summary, paint),
+          ...tables(summary, paint),
+        ];
   const skipped = describeSkipped(summary.skipped).map((phrase) => `  ${safeText(phrase)}`);
   return [...figures, skipped.length > 0 ? [paint("yellow", "Skipped"), ...skipped] : []]
     .filter((lines) => lines.length > 0)

@@ -16,6 +16,7 @@ import {
   TOOL_PURPOSE,
   UNKNOWN_MODEL,
 } from "../../telemetry/names.ts";
+import { userKey } from "./call-attributes.ts";
 import { decodeReview } from "./decode-review.ts";
 import { amountOf, attributesOf, type Attributes } from "./otlp.ts";
 import {
@@ -64,7 +65,14 @@ function contentOf(attributes: Attributes): CapturedContent | undefined {
   if ((prompt ?? fixes ?? answer) === undefined) return undefined;
   const finishReason = attributes.text(CONTENT_ATTRIBUTE.finishReason);
   const reply = attributes.text(CONTENT_ATTRIBUTE.reply);
-  return { prompt, fixes, answer, reply, finishReason, answerAltered: attributes.flag(CONTENT_ATTRIBUTE.answerAltered) };
+  return {
+    prompt,
+    fixes,
+    answer,
+    reply,
+    finishReason,
+    answerAltered: attributes.flag(CONTENT_ATTRIBUTE.answerAltered),
+  };
 }
 
 function inputOf(attributes: Attributes): CapturedInput | undefined {
@@ -80,7 +88,7 @@ function userAttributesOf(attributes: Attributes): TracedCall["attributes"] {
   for (const key of attributes.keys()) {
     if (typeof key !== "string" || (PLUMBING.test(key) && !SET_THROUGH_LANGFUSE.test(key))) continue;
     const value = attributes.printed(key);
-    if (value !== undefined && value.length <= MAX_VALUE_CHARS) own.push([key, value]);
+    if (value !== undefined && value.length <= MAX_VALUE_CHARS) own.push([userKey(key), value]);
   }
   return own;
 }

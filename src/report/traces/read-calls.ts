@@ -12,6 +12,8 @@ export interface Traces {
   calls: AsyncIterable<TracedCall>;
   /** Complete once `calls` has ended. */
   skipped: Skipped;
+  /** Where `calls` has only those that match a filter, that filter in words. */
+  filter?: string;
 }
 
 type CallSpan = Extract<DecodedSpan, { kind: "call" }>;

@@ -1,4 +1,11 @@
-import { NO_CATEGORY, TOOL_PURPOSE, type CallOutcome, type ReviewOutcome, type SideEffect, type STEP_PURPOSE } from "../../telemetry/names.ts";
+import {
+  NO_CATEGORY,
+  TOOL_PURPOSE,
+  type CallOutcome,
+  type ReviewOutcome,
+  type SideEffect,
+  type STEP_PURPOSE,
+} from "../../telemetry/names.ts";
 
 /** What a trace holds of an attempt only where content capture was on. */
 export interface CapturedContent {
@@ -133,6 +140,20 @@ export function madeRequest({ purpose }: TracedCall, { number }: TracedAttempt):
 /** A request that failed has only the requested name, so this makes an alias and its dated name one model. */
 export function requestedModelOf({ requestedModel, model }: TracedRequest): string {
   return requestedModel ?? model;
+}
+
+export const RUN_ERROR = "RUN_ERROR";
+/** Stands for the category and the rule where a review flagged a field. */
+export const FLAGGED = "FLAGGED";
+
+export function splitIssueKey(key: string): { rule: string; path: string } {
+  const [rule = "", ...path] = key.split("@");
+  return { rule, path: path.join("@") };
+}
+
+/** The flagged fields, in the form of an attempt's `issueKeys`. */
+export function flaggedKeysOf({ paths }: TracedReview): string[] {
+  return paths.flatMap(({ path, flagged }) => (flagged > 0 ? `${FLAGGED}@${path}` : []));
 }
 
 export function hasFailed(attempt: { category: string }): boolean {

@@ -1,0 +1,157 @@
+import { cached } from "../../primitives/cached.ts";
+import { fnv1a } from "../../primitives/fnv1a.ts";
+import { UNKNOWN_MODEL } from "../../telemetry/names.ts";
+import { type Change } from "../figures/figures.ts";
+import { requestsOf } from "../traces/call-attributes.ts";
+import {
+  FLAGGED,
+  flaggedKeysOf,
+  requestedModelOf,
+  RUN_ERROR,
+  splitIssueKey,
+  type TracedCall,
+  type TracedRequest,
+} from "../traces/traced-call.ts";
+
+// What the search for changes keeps of each call: a row with its time, a number for each attribute, and how it failed.
+// The attempts of one call are not independent, so all that it asked of one model is one row.
+
+const MAX_COLUMNS = 64;
+/** Past this many values, an attribute forgets the rarer half, so that ids take bounded memory. */
+const MAX_VALUES = 2048;
+/** In the order in which suspects are named where the data cannot tell them apart. */
+export const OWN_COLUMNS = ["model", "prompt_fingerprint", "version", "fingerprint"] as const;
+
+/** What a call must have come to before it can fail in some way. An outage must not read as better answers. */
+type Stage = "requested" | "answered" | "parsed" | "reviewed";
+
+export interface Failure extends Pick<Change, "category" | "rule" | "path"> {
+  rows: number[];
+}
+
+/** Rows that are compared with each other. No call has two of them. */
+export interface Population {
+  contract: string;
+  /** True where the rows are of a model that was asked after another, and so saw only the hard cases. */
+  isFallback: boolean;
+  rows: number[];
+  failures: Map<string, Failure>;
+}
+
+export interface Column {
+  name: string;
+  /** For each row, the id of its value, or 0 for none. */
+  ids: Int32Array;
+  values: Map<string, { id: number; count: number }>;
+  lastId: number;
+}
+
+export interface CallTable {
+  times: number[];
+  columns: Column[];
+  /** The rows of each are in the order of time. */
+  populations: Population[];
+}
+
+function write(column: Column, row: number, value: string): void {
+  if (row >= column.ids.length) {
+    const { ids } = column;
+    (column.ids = new Int32Array(2 * row + 1024)).set(ids);
+  }
+  let known = column.values.get(value);
+  if (!known) {
+    if (column.values.size === MAX_VALUES)
+      column.values = new Map([...column.values].sort(([, a], [, b]) => a.count - b.count).slice(MAX_VALUES / 2));
+    column.values.set(value, (known = { id: ++column.lastId, count: 0 }));
+  }
+  known.count += 1;
+  column.ids[row] = known.id;
+}
+
+function stageOf(category: string): Stage {
+  if (category === RUN_ERROR) return "requested";
+  return category === "VALIDATION_ERROR" || category === "INVARIANT_ERROR" ? "parsed" : "answered";
+}
+
+export function createCallTable(): { add(call: TracedCall): void; finish(): CallTable } {
+  const [times, tieBreakers]: [number[], number[]] = [[], []];
+  const columns = new Map<string, Column>();
+  const populations = new Map<string, Population>();
+
+  function set(row: number, name: string, value: string | undefined): void {
+    if (!columns.has(name) && columns.size < MAX_COLUMNS)
+      columns.set(name, { name, ids: new Int32Array(), values: new Map(), lastId: 0 });
+    const column = columns.get(name);
+    if (column && value !== undefined) write(column, row, value);
+  }
+
+  function addRow(call: TracedCall, { version, fingerprint, promptFingerprint }: TracedCall, model?: string): number {
+    const row = times.push(call.startMS) - 1;
+    tieBreakers.push(fnv1a(call.spanId) >>> 2);
+    const own = [model, promptFingerprint ?? call.promptFingerprint, version, fingerprint];
+    OWN_COLUMNS.forEach((name, index) => set(row, name, own[index]));
+    for (const [name, value] of call.attributes) set(row, name, value);
+    return row;
+  }
+
+  /** `loops` are the call itself, or all its loops for one tool. */
+  function addLoops(call: TracedCall, loops: readonly TracedCall[]): void {
+    const [first = call] = loops;
+    const models = [...new Set(loops.flatMap(requestsOf).map(requestedModelOf))].filter(
+      (name) => name !== UNKNOWN_MODEL,
+    );
+    const rows: number[] = [];
+
+    function note(request: TracedRequest, stage: Stage, category?: string, keys: readonly string[] = []): void {
+      // In older traces, a request that failed names no model.
+      const order = Math.max(0, models.indexOf(requestedModelOf(request)));
+      const row = (rows[order] ??= addRow(call, first, models[order]));
+      const open = (): Population => ({ contract: first.name, isFallback: order > 0, rows: [], failures: new Map() });
+      const population = cached(populations, `${stage} ${order} ${first.purpose} ${first.name}`, open);
+      if (population.rows.at(-1) !== row) population.rows.push(row);
+      if (category === undefined) return;
+      for (const key of keys) {
+        const failure = cached(population.failures, key, () => ({ category, ...splitIssueKey(key), rows: [] }));
+        if (failure.rows.at(-1) !== row) failure.rows.push(row);
+      }
+    }
+
+    for (const { steps, attempts, review, outcome } of loops) {
+      if (outcome === "aborted") continue;
+      for (const step of steps) note(step, "requested", step.errorType && RUN_ERROR, [RUN_ERROR]);
+      for (const attempt of attempts) {
+        const { ok, category, issueKeys } = attempt;
+        const reached = ok ? "parsed" : stageOf(category);
+        if (reached !== "requested") note(attempt, "requested");
+        if (reached === "parsed") note(attempt, "answered");
+        note(
+          attempt,
+          reached,
+          ok ? undefined : category,
+          reached === "requested" || !issueKeys[0] ? [category] : issueKeys,
+        );
+      }
+      const last = attempts.at(-1);
+      if (last && review && review.unchecked < review.fields) note(last, "reviewed", FLAGGED, flaggedKeysOf(review));
+    }
+  }
+
+  return {
+    add(call) {
+      if (call.outcome === "aborted") return;
+      addLoops(call, [call]);
+      for (const name of new Set(call.toolLoops.map((loop) => loop.name)))
+        addLoops(
+          call,
+          call.toolLoops.filter((loop) => loop.name === name),
+        );
+    },
+    finish() {
+      // Not the files' order for calls that began together: those that failed end last, which would read as a rise.
+      const byTime = (a: number, b: number): number =>
+        (times[a] ?? 0) - (times[b] ?? 0) || (tieBreakers[a] ?? 0) - (tieBreakers[b] ?? 0);
+      for (const { rows } of populations.values()) rows.sort(byTime);
+      return { times, columns: [...columns.values()], populations: [...populations.values()] };
+    },
+  };
+}
