@@ -12,6 +12,7 @@ const NAMES = [
   "loop",
   "guards",
   "report",
+  "report-changes",
   "eval",
   "bundle",
 ];

@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { rotatedFiles } from "../src/files/rotated-files.ts";
 import { launchChromium } from "../test/e2e/report-browser.ts";
 import { median, printTable } from "./measure.ts";
 
@@ -18,22 +19,30 @@ const BUILT = new URL("../dist/src/report/report-on-files.js", import.meta.url);
 const REPORT = `
   import { reportOnFiles } from ${JSON.stringify(BUILT)};
   const started = performance.now();
-  const { calls } = await reportOnFiles({ files: [process.argv[1]], html: process.argv[2] });
+  const { calls } = await reportOnFiles({ html: process.argv[1], files: process.argv.slice(2) });
   const peakMB = (process.resourceUsage().maxRSS * 1024) / 1e6;
   console.log(JSON.stringify({ calls: calls.total, ms: performance.now() - started, peakMB }));`;
 
 const node = (...args: string[]) => execFileSync(process.execPath, args, { encoding: "utf8" });
-const sizeOf = (file: string) => `${(statSync(file).size / 1e6).toFixed(1)} MB`;
+const sizeOf = (...files: string[]) =>
+  `${(files.reduce((sum, file) => sum + statSync(file).size, 0) / 1e6).toFixed(1)} MB`;
 
 function measureReports(folder: string, capture: boolean) {
   const sizes = [SMALL, LARGE].map((calls) => {
     const file = join(folder, `${calls}-${capture}.jsonl`);
     node(join(import.meta.dirname, "../test/report/write-traces.ts"), file, String(calls), capture ? "--capture" : "");
-    return { calls, capture, file, page: `${file}.html`, times: [] as number[], peakMB: 0 };
+    return {
+      calls,
+      capture,
+      files: [...rotatedFiles(file), file],
+      page: `${file}.html`,
+      times: [] as number[],
+      peakMB: 0,
+    };
   });
   for (let round = 0; round < ROUNDS; round++) {
     for (const size of sizes) {
-      const { calls, ms, peakMB } = JSON.parse(node("--input-type=module", "--eval", REPORT, size.file, size.page));
+      const { calls, ms, peakMB } = JSON.parse(node("--input-type=module", "--eval", REPORT, size.page, ...size.files));
       if (calls !== size.calls) throw new Error(`The report counted ${calls} of ${size.calls} calls.`);
       size.times.push(ms);
       size.peakMB = Math.max(size.peakMB, peakMB);
@@ -71,11 +80,11 @@ const folder = mkdtempSync(join(tmpdir(), "reask-bench-"));
 try {
   const results = [false, true].flatMap((capture) => measureReports(folder, capture));
   const rows = [];
-  for (const { calls, capture, file, page, times, ratio, peakMB } of results) {
+  for (const { calls, capture, files, page, times, ratio, peakMB } of results) {
     const { openMS, filterMS } = await measurePage(page);
     const report = [`${(median(times) / 1000).toFixed(1)} s`, `${ratio.toFixed(1)}x`, `${peakMB.toFixed(0)} MB`];
     const inBrowser = [sizeOf(page), `${openMS.toFixed(0)} ms`, `${filterMS.toFixed(0)} ms`];
-    rows.push([calls.toLocaleString("en-US"), capture ? "yes" : "no", sizeOf(file), ...report, ...inBrowser]);
+    rows.push([calls.toLocaleString("en-US"), capture ? "yes" : "no", sizeOf(...files), ...report, ...inBrowser]);
   }
   const header = ["Calls", "Content", "Traces", "Time", "Ratio", "Peak memory", "Page", "Opens in", "Filters in"];
   printTable("The HTML report", header, rows);

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { enforce } from "../../src/loop/enforce.ts";
 import { otelTracing } from "../../src/telemetry/otel-tracing.ts";
 import { record } from "../report/trace-files.ts";
+import { agent, linesOf, standalone } from "../report/written-spans.ts";
 import { checking } from "../support/checking.ts";
 import { drivesTerminal, ESCAPES, GATE, jsonLines, model, SCHEMA, workspace } from "./workspace.ts";
 
@@ -69,6 +70,16 @@ it("replays a reviewed call's answer, and none of its checks", async () => {
   const { code, stdout, stderr } = await reask("replay t.jsonl --schema changed.json --json");
   expect(readFileSync(file, "utf8")).toContain("enforce.review.flagged_paths");
   expect([code, stderr, JSON.parse(stdout)]).toMatchObject([0, "", { replayed: 1, stillPass: 1 }]);
+});
+
+it("replays an agent's answer, and a tool's arguments only when the tool is named", async () => {
+  const city = JSON.stringify({ type: "object", properties: { city: { type: "number" } } });
+  const traces = linesOf(agent({ reasks: true }), ...standalone()).join("\n");
+  const { reask } = workspace({ "t.jsonl": traces, "changed.json": city });
+  const ofCall = await reask("replay t.jsonl --schema changed.json --json");
+  expect([ofCall.stderr, JSON.parse(ofCall.stdout)]).toMatchObject(["", { name: "agent", replayed: 1, stillPass: 1 }]);
+  const ofTool = JSON.parse((await reask("replay t.jsonl --schema changed.json --name weather --json")).stdout);
+  expect([ofTool.replayed, ofTool.newlyPass.length, ofTool.newlyFail.length]).toEqual([6, 2, 2]);
 });
 
 it("keeps escape codes in answers as text", async () => {

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { drivesTerminal, workspace } from "./workspace.ts";
+import { incident, linesOf } from "../report/written-spans.ts";
+import { drivesTerminal, ESCAPES, workspace } from "./workspace.ts";
 
 // The known workload: 17 calls, of which 8 are valid at once and 1 is aborted.
 const TRACES = readFileSync("test/fixtures/traces-0.1.jsonl", "utf8");
@@ -33,6 +34,45 @@ it.each([
   expect([code, stderr]).toEqual([expected, expect.stringContaining("8 of 16 calls")]);
 });
 
+it("leads with what changed, and gives it as JSON", async () => {
+  const { reask } = workspace({ "t.jsonl": linesOf(...incident()).join("\n") });
+  expect((await reask("report t.jsonl")).stdout.split("\n").slice(0, 2)).toEqual([
+    "What changed",
+    "Since 2026-10-19 05:00:00 UTC, total failed too_small in 50.0% of 100 calls of invoice with tenant=acme, up from 1.0%.",
+  ]);
+  const suspects = [{ attribute: "tenant", value: "acme" }];
+  expect(JSON.parse((await reask("report t.jsonl --json")).stdout).changes).toMatchObject([
+    {
+      at: "2026-10-19T05:00:00.000Z",
+      contract: "invoice",
+      rule: "too_small",
+      path: "total",
+      before: 0.01,
+      after: 0.5,
+      suspects,
+    },
+  ]);
+});
+
+it("filters and groups calls, and keeps an attribute's escape codes as text", async () => {
+  const { reask } = workspace({ "t.jsonl": linesOf(...incident(ESCAPES)).join("\n") });
+  const options = [
+    "--since",
+    "2026-10-19T01:00",
+    "--where",
+    `tenant=${ESCAPES}`,
+    "--where",
+    "tenant=birch",
+    "--by",
+    "tenant",
+  ];
+  const { stdout } = await reask(["report", "t.jsonl", ...options]);
+  expect(stdout).toMatch(/^What changed\n.*\\u001b.*\n\n360 calls.*\nOnly calls that match tenant=.* or birch, since/);
+  expect(stdout).toMatch(/^birch +180 +100\.0% +100\.0% +200 ms +\$2\.70$/m);
+  const { stderr } = await reask("report t.jsonl --where tenant=none");
+  expect([stderr.includes("\\u001b"), drivesTerminal(stdout + stderr)]).toEqual([true, false]);
+});
+
 it("fails the gate when nothing was traced", async () => {
   expect((await workspace({ "t.jsonl": "" }).reask("report t.jsonl --min-first-try 0")).code).toBe(1);
 });
@@ -49,6 +89,9 @@ it.each([
   [".", ".: is a folder"],
   ["t.log --min-first-try 90", "must be a rate from 0 to 1"],
   ["t.log --min-first-try 0,9", "must be a rate from 0 to 1"],
+  ["t.log --since noon", "--since must be a time"],
+  ["t.log --where model=tiny", "Values of model: large, small, unknown"],
+  ["t.log --by tenant", 'no call has the attribute "tenant". There are: contract,'],
   ["--html monday.jsonl t.log", "looks like data"],
   ["t.log --html t.log", "would overwrite the trace file"],
   ["--html t.log -", "would overwrite t.log, which is not an HTML page"],

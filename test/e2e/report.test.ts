@@ -8,6 +8,7 @@ import { otelTracing } from "../../src/telemetry/otel-tracing.ts";
 import { CONTROL, makeHostileCall, SPELLED_OUT } from "../report/hostile-call.ts";
 import { runRepairWorkload } from "../report/repair-workload.ts";
 import { fileOf, newPath, record, recordTraffic } from "../report/trace-files.ts";
+import { agent, agentWithoutOutput, incident, linesOf, standalone } from "../report/written-spans.ts";
 import { KNOWN_FAILURES, runKnownWorkload } from "../support/known-workload.ts";
 import { openPage } from "./open-page.ts";
 import { launchChromium } from "./report-browser.ts";
@@ -242,6 +243,76 @@ it("says when it lists only some calls, and what it skipped", async () => {
   expect(await page.locator(".call").count()).toBe(70);
   await openCall(page.locator(".call").first());
   expect(await page.locator(".call[open]").innerText()).toContain("only with captureContent");
+});
+
+const reportOnIncident = () => reportOn(fileOf(linesOf(...incident()).join("\n")));
+
+it("leads with what changed, and follows its field over time", async () => {
+  const page = await open(await reportOnIncident(), PHONE);
+  expect(await page.getByRole("region").first().innerText()).toMatch(
+    /^What changed.*total failed too_small.*tenant=acme/s,
+  );
+  await page.getByRole("link", { name: "Show over time" }).click();
+  await expect.poll(() => page.locator(".call").count(), PATIENTLY).toBe(20);
+  await page.getByRole("button", { name: "All 51" }).waitFor();
+  expect(new URL(page.url()).hash).toBe("#contract=invoice%40*&rule=too_small&field=total");
+  await page.locator("canvas").waitFor();
+  await page.keyboard.press("End");
+  expect(await texts(page.locator(".tip"))).toEqual(["From 2026-10-19 09:50 VALIDATION_ERROR 9.1% of 11 attempts"]);
+  expect(await overflow(page)).toBe(0);
+});
+
+it("follows a field under any rule from the table, and a review's flags", async () => {
+  const page = await open(reviewed);
+  await card(page, "Top rules and fields").getByRole("link", { name: "items.*.price" }).first().click();
+  await card(page, "Failures over time").getByText("items.*.price: share of the attempts").waitFor();
+  await select(page, "Rule").selectOption("FLAGGED");
+  expect(await texts(page.locator(".call .contract"))).toEqual(["invoice@v1"]);
+  await page.getByRole("button", { name: "Need review 1" }).click();
+  await page.reload();
+  expect(await page.getByRole("button", { name: "Need review 1" }).getAttribute("aria-pressed")).toBe("true");
+});
+
+it("links to a call, and says what it cannot show of a link", async () => {
+  const url = await reportOnIncident();
+  const page = await open(`${url}#calls=repaired`);
+  const last = page.locator(".call").last();
+  await openCall(last);
+  const [text, fragment] = [
+    await last.innerText(),
+    await last.getByRole("link", { name: "Link to this call" }).getAttribute("href"),
+  ];
+  const linked = await open(url + fragment!);
+  await linked.locator(".attempts").waitFor();
+  expect(await linked.locator(".call[open]").innerText()).toBe(text);
+  expect((await linked.locator(".call[open]").boundingBox())!.y).toBeLessThan(100);
+
+  const odd = await open(`${url}#model=tiny&tenant=acme&call=00ff&contract=invoice%40v1`);
+  expect(await texts(odd.getByRole("alert").locator("p"))).toEqual([
+    'The link\'s model "tiny" is not in this report, so that filter is off.',
+    expect.stringContaining('filter "tenant" is unknown'),
+    "The link's call 00ff is not among those that this page lists.",
+  ]);
+  expect(await rows(odd, "Contracts")).toEqual([expect.stringMatching(/^invoice@v1 100 /)]);
+});
+
+it("shows an agent's input, steps and tool loops in its call, also on a phone", async () => {
+  const lines = linesOf(agent({ reasks: true }), agentWithoutOutput(), ...standalone());
+  const page = await open(await reportOn(fileOf(lines.join("\n"))), PHONE);
+  expect(await page.locator("header").innerText()).toMatch(/2 calls.*6 steps took \$0\.075 of the \$0\.12 spent/);
+  expect(await rows(page, "Contracts")).toContainEqual(expect.stringMatching(/^weather \(tool\) 4 50\.0%/));
+  const call = callWith(page, "3 steps");
+  await openCall(call);
+  expect((await texts(call.locator("h3"))).join(", ")).toBe(
+    "step 1, tool weather: 1. OK, step 2, tool weather: 1. VALIDATION_ERROR, tool weather: 2. OK, step 3, tool weather: 1. OK, 1. OK",
+  );
+  for (const summary of await call.locator(".extra > summary").all()) await summary.click();
+  await expect
+    .poll(() => call.innerText(), PATIENTLY)
+    .toMatch(/You plan trips.*Oslo <b>.*\{"value": \{"total": 5\}\}.*tenant=acme/s);
+  await openCall(callWith(page, "2 steps"));
+  expect(await texts(page.locator(".issues li"))).toContain("The request failed: overloaded");
+  expect(await overflow(page)).toBe(0);
 });
 
 it("says how to record traces when there are none", async () => {

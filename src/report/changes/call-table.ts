@@ -2,13 +2,13 @@ import { cached } from "../../primitives/cached.ts";
 import { fnv1a } from "../../primitives/fnv1a.ts";
 import { UNKNOWN_MODEL } from "../../telemetry/names.ts";
 import { type Change } from "../figures/figures.ts";
-import { requestsOf } from "../traces/call-attributes.ts";
 import {
   FLAGGED,
   flaggedKeysOf,
   requestedModelOf,
   RUN_ERROR,
   splitIssueKey,
+  type TracedAttempt,
   type TracedCall,
   type TracedRequest,
 } from "../traces/traced-call.ts";
@@ -22,8 +22,8 @@ const MAX_VALUES = 2048;
 /** In the order in which suspects are named where the data cannot tell them apart. */
 export const OWN_COLUMNS = ["model", "prompt_fingerprint", "version", "fingerprint"] as const;
 
-/** What a call must have come to before it can fail in some way. An outage must not read as better answers. */
-type Stage = "requested" | "answered" | "parsed" | "reviewed";
+// How far a call must have come before it can fail in some way. An outage must not read as better answers.
+const [REQUESTED, ANSWERED, PARSED, REVIEWED] = [0, 1, 2, 3];
 
 export interface Failure extends Pick<Change, "category" | "rule" | "path"> {
   rows: number[];
@@ -32,7 +32,7 @@ export interface Failure extends Pick<Change, "category" | "rule" | "path"> {
 /** Rows that are compared with each other. No call has two of them. */
 export interface Population {
   contract: string;
-  /** True where the rows are of a model that was asked after another, and so saw only the hard cases. */
+  /** True where the rows are of a model that was asked after another. */
   isFallback: boolean;
   rows: number[];
   failures: Map<string, Failure>;
@@ -68,20 +68,31 @@ function write(column: Column, row: number, value: string): void {
   column.ids[row] = known.id;
 }
 
-function stageOf(category: string): Stage {
-  if (category === RUN_ERROR) return "requested";
-  return category === "VALIDATION_ERROR" || category === "INVARIANT_ERROR" ? "parsed" : "answered";
+function stageOf({ ok, category }: TracedAttempt): number {
+  if (category === RUN_ERROR) return REQUESTED;
+  return ok || category === "VALIDATION_ERROR" || category === "INVARIANT_ERROR" ? PARSED : ANSWERED;
+}
+
+/** In the order in which they were asked, but those that were asked for an answer first. */
+function modelsOf(loops: readonly TracedCall[]): string[] {
+  const models = new Set<string>();
+  for (const { attempts } of loops) for (const attempt of attempts) models.add(requestedModelOf(attempt));
+  for (const { steps } of loops) for (const step of steps) models.add(requestedModelOf(step));
+  // In older traces, a request that failed names no model.
+  models.delete(UNKNOWN_MODEL);
+  return [...models];
 }
 
 export function createCallTable(): { add(call: TracedCall): void; finish(): CallTable } {
   const [times, tieBreakers]: [number[], number[]] = [[], []];
   const columns = new Map<string, Column>();
-  const populations = new Map<string, Population>();
+  // For each contract: one for each stage at the first model, and then one for each later model.
+  const populations = new Map<string, Population[]>();
 
   function set(row: number, name: string, value: string | undefined): void {
-    if (!columns.has(name) && columns.size < MAX_COLUMNS)
-      columns.set(name, { name, ids: new Int32Array(), values: new Map(), lastId: 0 });
-    const column = columns.get(name);
+    let column = columns.get(name);
+    if (!column && columns.size < MAX_COLUMNS)
+      columns.set(name, (column = { name, ids: new Int32Array(), values: new Map(), lastId: 0 }));
     if (column && value !== undefined) write(column, row, value);
   }
 
@@ -97,17 +108,18 @@ export function createCallTable(): { add(call: TracedCall): void; finish(): Call
   /** `loops` are the call itself, or all its loops for one tool. */
   function addLoops(call: TracedCall, loops: readonly TracedCall[]): void {
     const [first = call] = loops;
-    const models = [...new Set(loops.flatMap(requestsOf).map(requestedModelOf))].filter(
-      (name) => name !== UNKNOWN_MODEL,
-    );
+    const models = modelsOf(loops);
+    const ofContract = cached(populations, first.purpose ? `${first.name}\0${first.purpose}` : first.name, () => []);
     const rows: number[] = [];
 
-    function note(request: TracedRequest, stage: Stage, category?: string, keys: readonly string[] = []): void {
-      // In older traces, a request that failed names no model.
+    function note(request: TracedRequest, stage: number, category?: string, keys: readonly string[] = []): void {
       const order = Math.max(0, models.indexOf(requestedModelOf(request)));
+      const isFallback = order > 0;
+      // A later model gets only the hard cases, and harder ones when the first improves. So only its errors are compared.
+      if (isFallback && stage !== REQUESTED) return;
       const row = (rows[order] ??= addRow(call, first, models[order]));
-      const open = (): Population => ({ contract: first.name, isFallback: order > 0, rows: [], failures: new Map() });
-      const population = cached(populations, `${stage} ${order} ${first.purpose} ${first.name}`, open);
+      const index = isFallback ? REVIEWED + order : stage;
+      const population = (ofContract[index] ??= { contract: first.name, isFallback, rows: [], failures: new Map() });
       if (population.rows.at(-1) !== row) population.rows.push(row);
       if (category === undefined) return;
       for (const key of keys) {
@@ -118,21 +130,16 @@ export function createCallTable(): { add(call: TracedCall): void; finish(): Call
 
     for (const { steps, attempts, review, outcome } of loops) {
       if (outcome === "aborted") continue;
-      for (const step of steps) note(step, "requested", step.errorType && RUN_ERROR, [RUN_ERROR]);
+      for (const step of steps)
+        note(step, REQUESTED, step.errorType === undefined ? undefined : RUN_ERROR, [RUN_ERROR]);
       for (const attempt of attempts) {
         const { ok, category, issueKeys } = attempt;
-        const reached = ok ? "parsed" : stageOf(category);
-        if (reached !== "requested") note(attempt, "requested");
-        if (reached === "parsed") note(attempt, "answered");
-        note(
-          attempt,
-          reached,
-          ok ? undefined : category,
-          reached === "requested" || !issueKeys[0] ? [category] : issueKeys,
-        );
+        const reached = stageOf(attempt);
+        for (let stage = REQUESTED; stage <= reached; stage++) note(attempt, stage);
+        if (!ok) note(attempt, reached, category, reached === REQUESTED || !issueKeys[0] ? [category] : issueKeys);
       }
       const last = attempts.at(-1);
-      if (last && review && review.unchecked < review.fields) note(last, "reviewed", FLAGGED, flaggedKeysOf(review));
+      if (last && review && review.unchecked < review.fields) note(last, REVIEWED, FLAGGED, flaggedKeysOf(review));
     }
   }
 
@@ -140,6 +147,7 @@ export function createCallTable(): { add(call: TracedCall): void; finish(): Call
     add(call) {
       if (call.outcome === "aborted") return;
       addLoops(call, [call]);
+      if (call.toolLoops.length === 0) return;
       for (const name of new Set(call.toolLoops.map((loop) => loop.name)))
         addLoops(
           call,
@@ -150,8 +158,9 @@ export function createCallTable(): { add(call: TracedCall): void; finish(): Call
       // Not the files' order for calls that began together: those that failed end last, which would read as a rise.
       const byTime = (a: number, b: number): number =>
         (times[a] ?? 0) - (times[b] ?? 0) || (tieBreakers[a] ?? 0) - (tieBreakers[b] ?? 0);
-      for (const { rows } of populations.values()) rows.sort(byTime);
-      return { times, columns: [...columns.values()], populations: [...populations.values()] };
+      const all = [...populations.values()].flat();
+      for (const { rows } of all) rows.sort(byTime);
+      return { times, columns: [...columns.values()], populations: all };
     },
   };
 }

@@ -63,7 +63,8 @@ function explain(
 /** The values of `best`, and those that select the same calls. First is the one that best divides the calls of its time. */
 function suspectsOf(best: Candidate, candidates: Candidate[], attributes: Attribute[], failed: boolean[]): Value[] {
   const alike = candidates.filter(
-    ({ logRatio, values }) => logRatio === best.logRatio && values.length === best.values.length,
+    ({ logRatio, window, values }) =>
+      logRatio === best.logRatio && window.from === best.window.from && values.length === best.values.length,
   );
   const contrasts = new Map<Value, number>();
   for (const { values, window, inside } of alike) {
@@ -80,6 +81,12 @@ function suspectsOf(best: Candidate, candidates: Candidate[], attributes: Attrib
   }
   const order = ({ attribute }: Value): number => attributes.indexOf(attribute);
   return [...contrasts].sort(([a, ofA], [b, ofB]) => ofB - ofA || order(a) - order(b)).map(([value]) => value);
+}
+
+/** Where calls are passed on to only one model, no test sets it apart, but only its rows have changed. */
+function modelAt({ columns }: CallTable, row: number): Change["suspects"] {
+  const { ids, values = [] } = columns.find(({ name }) => name === "model") ?? {};
+  return [...values].flatMap(([value, { id }]) => (id === ids?.[row] ? { attribute: "model", value } : []));
 }
 
 /** Once a change is found, its calls are set aside and the rest is searched for another. */
@@ -115,6 +122,8 @@ function changesIn(table: CallTable, found: Search, index: number, weight: numbe
       value: text,
     })),
   };
+  if (population.isFallback && !attributes.some(({ name }) => name === "model"))
+    change.suspects.push(...modelAt(table, rows[0] ?? 0));
   if (limit === 1) return [change];
   const rest = rows.filter((_, call) => call < window.from || call >= window.to || !has(call, values));
   return [change, ...changesIn(table, search(table, population, rest, [failure]), 0, weight, limit - 1)];
@@ -127,17 +136,10 @@ export function findChanges(table: CallTable): Change[] {
     return failures.length > 0 ? search(table, population, population.rows, failures) : [];
   });
   const weight = sum(searches, (each) => each.weight);
-  const changesOf = (isFallback: boolean): Change[] =>
-    searches
-      .filter(({ population }) => population.isFallback === isFallback)
-      .flatMap((each) =>
-        each.failures.flatMap((_, index) => changesIn(table, each, index, weight, MAX_CHANGES_OF_A_RULE)),
-      );
+  const changes = searches.flatMap((each) =>
+    each.failures.flatMap((_, index) => changesIn(table, each, index, weight, MAX_CHANGES_OF_A_RULE)),
+  );
   const keyOf = ({ contract, rule, path }: Change): string => JSON.stringify([contract, rule, path]);
-  const changes = changesOf(false);
-  // What fails more at the first model is passed on more, so it would be told twice.
-  const told = new Set(changes.map(keyOf));
-  changes.push(...changesOf(true).filter((change) => !told.has(keyOf(change))));
   const added = ({ before, after, callsAfter }: Change): number => (after - before) * callsAfter;
   return changes.sort((a, b) => added(b) - added(a) || (keyOf(a) < keyOf(b) ? -1 : 1));
 }

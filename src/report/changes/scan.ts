@@ -176,7 +176,8 @@ export function scan(
     if (isArrival) total += arrivalWeight(segment) * ways;
     segment.failed.forEach((failed, failure) => {
       if (failed.length < LEAST_FAILURES) return;
-      const weight = weightOf(segment, failure);
+      // A late segment's higher rate is for testArrival, which must not lose its weight to it.
+      const weight = isArrival ? WEIGHT.pair : weightOf(segment, failure);
       total += weight;
       const found = [testTimes(segment, failure, weight, whole), isArrival && testArrival(segment, failure, whole)];
       candidates.push(...found.flatMap((candidate) => candidate || []));

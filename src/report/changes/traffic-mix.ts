@@ -24,7 +24,7 @@ function strataOf({ name, codes, values }: Attribute): Uint8Array {
   );
 }
 
-function hasShifted(strata: Uint8Array, inside: readonly number[], outside: readonly number[]): boolean {
+function sharesDiffer(strata: Uint8Array, inside: readonly number[], outside: readonly number[]): boolean {
   const [within, overall] = [new Int32Array(256), new Int32Array(256)];
   const count = (counts: Int32Array, call: number): number =>
     (counts[strata[call] ?? 0] = (counts[strata[call] ?? 0] ?? 0) + 1);
@@ -50,10 +50,14 @@ export function logPAmongLikeCalls(
     const isInWindow = call >= window.from && call < window.to;
     if (has(call, isInWindow ? values : baseline)) (isInWindow ? inside : outside).push(call);
   }
-  const shifted = attributes
-    .filter((attribute) => !values.some((value) => value.attribute === attribute && !value.isNew))
-    .map((attribute) => cached(strataByAttribute, attribute, () => strataOf(attribute)))
-    .filter((strata) => hasShifted(strata, inside, outside));
+  const [failing, passing] = [outside.filter((call) => failed[call]), outside.filter((call) => !failed[call])];
+  const shifted = attributes.flatMap((attribute) => {
+    const own = values.find((value) => value.attribute === attribute);
+    if (own?.isNew === false) return [];
+    const strata = cached(strataByAttribute, attribute, () => strataOf(attribute));
+    // A new value is compared with only the one that it replaced where the older values differed in their rates.
+    return sharesDiffer(strata, inside, outside) && (!own || sharesDiffer(strata, failing, passing)) ? [strata] : [];
+  });
   if (shifted.length === 0) return undefined;
 
   const groups = new Map<string, Record<"part" | "all", Counts>>();

@@ -14,16 +14,9 @@ interface Entry {
 }
 
 function entryOf(call: TracedCall): Entry {
-  const tools = call.toolLoops.map((loop) => `${loop.outcome} ${loop.name}`);
+  const tools = call.toolLoops.filter(({ outcome }) => outcome !== "first_try").map(({ name }) => name);
   const broken = call.attempts[0]?.issueKeys[0];
-  const sort = JSON.stringify([
-    contractOf(call),
-    call.outcome,
-    kindsOf(call),
-    call.review?.outcome,
-    broken,
-    [...new Set(tools)],
-  ]);
+  const sort = JSON.stringify([contractOf(call), call.outcome, kindsOf(call), call.review?.outcome, broken, tools[0]]);
   return { json: JSON.stringify(call), startMS: call.startMS, sort };
 }
 

@@ -21,14 +21,15 @@ export function followedKey({ rule = "", path }: Followed): string {
 }
 
 /** Every `followedKey` that an attempt counts under. A review's flags go with the last attempt, whose answer it read. */
-export function followedKeysOf({ attempts, review }: TracedCall, attempt: TracedAttempt): Set<string> {
+export function followedKeysOf({ attempts, review }: TracedCall, attempt: TracedAttempt): string[] {
   const flagged = review && attempt === attempts.at(-1) ? flaggedKeysOf(review) : [];
+  if (attempt.issueKeys.length + flagged.length === 0) return [];
   const keys = new Set<string>();
   for (const key of [...attempt.issueKeys, ...flagged]) {
     const { rule, path } = splitIssueKey(key);
     keys.add(followedKey({ rule, path })).add(followedKey({ rule })).add(followedKey({ path }));
   }
-  return keys;
+  return [...keys];
 }
 
 /** The filter for every version of a contract. */

@@ -58,7 +58,7 @@ export function callsCard(
   const followed = followedKey({ rule: view.rule, path: view.field });
   const matches = (loop: TracedCall): boolean =>
     matchesCall(view, contractOf(loop), kindsOf(loop)) &&
-    (followed === "" || loop.attempts.some((attempt) => followedKeysOf(loop, attempt).has(followed)));
+    (followed === "" || loop.attempts.some((attempt) => followedKeysOf(loop, attempt).includes(followed)));
   const matching = listed.filter((call) => loopsOf(call).some(matches));
   // The figures have no count of the calls that broke a rule, or that used a tool.
   const countsListed = followed !== "" || figures.calls.total === 0;

@@ -69,7 +69,7 @@ function choicesOf({ tally, calls }: PageData, whole: Figures): Choices {
   const followed = tally.attemptGroups.flatMap((group) => group.followed.map(([key]) => splitIssueKey(key)));
   const issues = followed.filter(({ rule }) => rule !== "");
   return {
-    contract: distinct([...contracts, ...versioned]),
+    contract: [...contracts, ...distinct(versioned)],
     model: distinct([...tally.attemptGroups, ...tally.stepGroups].map(({ model }) => model)),
     category: distinct(whole.categories.map(({ category }) => category)),
     rule: distinct(issues.map(({ rule }) => rule)),

@@ -8,7 +8,7 @@ const MAX_LISTED = 30;
 const LIST_CHARS = 1000;
 
 /** A call's steps and attempts, in the order in which they began. */
-export function requestsOf({ steps, attempts }: TracedCall): readonly TracedRequest[] {
+function requestsOf({ steps, attempts }: TracedCall): readonly TracedRequest[] {
   return steps.length === 0 ? attempts : [...steps, ...attempts].sort((a, b) => a.startMS - b.startMS);
 }
 

@@ -34,13 +34,16 @@ function printed({ stringValue, intValue, doubleValue, boolValue, arrayValue }: 
 
 export function attributesOf(span: Fields): Attributes {
   const values = new Map<unknown, unknown>();
-  for (const entry of listOf(span.attributes)) values.set(fields(entry).key, fields(entry).value);
+  for (const entry of listOf(span.attributes)) {
+    const { key, value } = fields(entry);
+    values.set(key, value);
+  }
   const get = (key: string): Fields => fields(values.get(key));
   const items = (key: string): Fields[] => listOf(fields(get(key).arrayValue).values).map(fields);
   return {
     has: (key) => values.has(key),
     text: (key) => string(get(key).stringValue),
-    texts: (key) => items(key).flatMap((item) => string(item.stringValue) ?? []),
+    texts: (key) => (values.has(key) ? items(key).flatMap((item) => string(item.stringValue) ?? []) : []),
     amount: (key) => amountOf(get(key).intValue ?? get(key).doubleValue),
     amounts: (key) => items(key).map((item) => amountOf(item.intValue ?? item.doubleValue) ?? 0),
     flag: (key) => get(key).boolValue === true,
