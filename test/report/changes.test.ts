@@ -261,7 +261,7 @@ it("keeps few of many ids, and still finds a common value that comes late among 
   );
   const table = createCallTable();
   for (const call of calls) table.add(call);
-  expect(Math.max(...table.finish().columns.map(({ values }) => values.size))).toBeLessThanOrEqual(2048);
+  expect(Math.max(...table.finish().columns.map(({ values }) => values.size))).toBeLessThanOrEqual(1024);
   expect(suspectsOf(changesOf(calls)[0])).toBe("user.id=crawler");
 });
 

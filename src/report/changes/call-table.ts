@@ -17,8 +17,8 @@ import {
 // The attempts of one call are not independent, so all that it asked of one model is one row.
 
 const MAX_COLUMNS = 64;
-/** Past this many values, an attribute forgets the rarer half, so that ids take bounded memory. */
-const MAX_VALUES = 2048;
+/** Past this many values, an attribute forgets at least the rarer half, so that ids take bounded memory. */
+const MAX_VALUES = 1024;
 /** In the order in which suspects are named where the data cannot tell them apart. */
 export const OWN_COLUMNS = ["model", "prompt_fingerprint", "version", "fingerprint"] as const;
 
@@ -60,8 +60,12 @@ function write(column: Column, row: number, value: string): void {
   }
   let known = column.values.get(value);
   if (!known) {
-    if (column.values.size === MAX_VALUES)
-      column.values = new Map([...column.values].sort(([, a], [, b]) => a.count - b.count).slice(MAX_VALUES / 2));
+    if (column.values.size === MAX_VALUES) {
+      const median = Int32Array.from(column.values.values(), ({ count }) => count).sort()[MAX_VALUES / 2] ?? 0;
+      const common = new Map<string, { id: number; count: number }>();
+      column.values.forEach((each, text) => each.count > median && common.set(text, each));
+      column.values = common;
+    }
     column.values.set(value, (known = { id: ++column.lastId, count: 0 }));
   }
   known.count += 1;

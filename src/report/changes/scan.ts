@@ -1,5 +1,5 @@
 import { firstIndex } from "../../primitives/first-index.ts";
-import { type Attribute, beginsLate, endsEarly, FEW_CALLS, split, type Value } from "./attributes.ts";
+import { allCalls, type Attribute, beginsLate, endsEarly, FEW_CALLS, split, type Value } from "./attributes.ts";
 import { type Counts, logFisher, logLikelihoodRatio, minus, plus } from "./statistics.ts";
 import { countIn, densestRun, fitEdge, logAnyStep, logLeastStep, MOMENTS, type Window } from "./time-tests.ts";
 
@@ -36,7 +36,7 @@ export interface Candidate {
 
 interface Segment {
   values: Value[];
-  calls: number[];
+  calls: Int32Array;
   /** For each way of failing, the indices into `calls`. */
   failed: number[][];
   /** The segments with one value fewer. */
@@ -165,9 +165,12 @@ export function scan(
   const candidates: Candidate[] = [];
   let total = 0;
 
-  function segmentOf(values: Value[], calls: number[], parents: Segment[]): Segment {
+  function segmentOf(values: Value[], calls: Int32Array, parents: Segment[]): Segment {
     const failed: number[][] = [];
-    calls.forEach((call, index) => failuresOf[call]?.forEach((failure) => (failed[failure] ??= []).push(index)));
+    for (let index = 0; index < calls.length; index++) {
+      const ways = failuresOf[calls[index] ?? 0];
+      if (ways) for (const failure of ways) (failed[failure] ??= []).push(index);
+    }
     return { values, calls, failed, parents };
   }
 
@@ -184,13 +187,13 @@ export function scan(
     });
   }
 
-  const whole = segmentOf([], Array.from(failuresOf.keys()), []);
+  const whole = segmentOf([], allCalls(failuresOf.length), []);
   const ways = whole.failed.length;
   test(whole);
   const paired: { attribute: Attribute; singles: Segment[] }[] = [];
   for (const attribute of attributes) {
     const parts = split(whole.calls, attribute);
-    const singles = attribute.values.map((value, at) => segmentOf([value], parts[at] ?? [], [whole]));
+    const singles = attribute.values.map((value, at) => segmentOf([value], parts[at] ?? new Int32Array(), [whole]));
     singles.forEach(test);
     if (paired.length === MAX_PAIRED) continue;
     for (const first of paired.flatMap((earlier) => earlier.singles)) {

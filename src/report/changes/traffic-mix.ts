@@ -1,5 +1,5 @@
 import { cached } from "../../primitives/cached.ts";
-import { type Attribute, has } from "./attributes.ts";
+import { type Attribute, has, increment } from "./attributes.ts";
 import type { Candidate } from "./scan.ts";
 import { type Counts, logFisher, logMantelHaenszel } from "./statistics.ts";
 
@@ -26,11 +26,9 @@ function strataOf({ name, codes, values }: Attribute): Uint8Array {
 
 function sharesDiffer(strata: Uint8Array, inside: readonly number[], outside: readonly number[]): boolean {
   const [within, overall] = [new Int32Array(256), new Int32Array(256)];
-  const count = (counts: Int32Array, call: number): number =>
-    (counts[strata[call] ?? 0] = (counts[strata[call] ?? 0] ?? 0) + 1);
-  for (const call of inside) count(within, call);
+  for (const call of inside) increment(within, strata[call] ?? 0);
   overall.set(within);
-  for (const call of outside) count(overall, call);
+  for (const call of outside) increment(overall, strata[call] ?? 0);
   const logLevel = Math.log(SHIFT_LEVEL / overall.filter(Boolean).length);
   const all = { calls: inside.length + outside.length, failures: inside.length };
   return overall.some((calls, code) => logFisher({ calls, failures: within[code] ?? 0 }, all) <= logLevel);

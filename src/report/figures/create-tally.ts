@@ -68,17 +68,22 @@ function closeGroup({
   return { ...sums, ...counts, followed: timelines, repairs: results, sideEffects: effects };
 }
 
+function countOnce(counts: Map<string, number>, keys: readonly string[]): void {
+  if (keys.length > 0) for (const key of new Set(keys)) addCount(counts, key);
+}
+
 export function createTally(): { add(call: TracedCall): void; finish(): Tally } {
   const callGroups = new Map<string, CallGroup>();
   const attemptGroups = new Map<string, OpenGroup>();
   const reviews = createReviewTally();
   const steps = createRequestTally();
-  let [earliest, latest, bucketMS] = [Infinity, -Infinity, 1];
+  let [earliest, latest, bucketMS] = [Infinity, -Infinity, BUCKET_WIDTHS[0] as number];
   const bucketOf = (time: number): number => Math.floor(time / bucketMS) * bucketMS;
 
   function widenBuckets(time: number): void {
     earliest = Math.min(earliest, time);
     latest = Math.max(latest, time);
+    if ((latest - earliest) / bucketMS < MAX_BUCKETS) return;
     const needed = BUCKET_WIDTHS.find((width) => (latest - earliest) / width < MAX_BUCKETS) ?? bucketMS;
     if (needed === bucketMS) return;
     bucketMS = needed;
@@ -112,8 +117,8 @@ export function createTally(): { add(call: TracedCall): void; finish(): Tally } 
         cached(group.followed, followed, () => new Map<number, number>()),
         bucketOf(attempt.startMS),
       );
-    for (const issueKey of new Set(attempt.issueKeys)) addCount(group.issues, issueKey);
-    for (const cleanup of new Set(attempt.cleanups)) addCount(group.cleanups, cleanup);
+    countOnce(group.issues, attempt.issueKeys);
+    countOnce(group.cleanups, attempt.cleanups);
     if (attempt.format) addCount(group.formats, attempt.format);
     if (next?.number === attempt.number + 1 && next.strategy !== undefined) {
       addCount(group.repairs[repairOutcome(attempt, next)], next.strategy);

@@ -57,6 +57,8 @@ export function matchesCall(filter: Filter, contract: string, kinds: readonly At
 
 /** All that a filter sees of a call's attempts and steps: each kind once, in a fixed order. */
 export function kindsOf(call: TracedCall): AttemptKind[] {
+  const [only] = call.attempts;
+  if (only && call.attempts.length + call.steps.length === 1) return [{ model: only.model, category: only.category }];
   const kinds = new Map(call.attempts.map(({ model, category }) => [`${category} ${model}`, { model, category }]));
   for (const { model } of call.steps) kinds.set(`${NO_CATEGORY} ${model}`, { model, category: NO_CATEGORY });
   return [...kinds].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, kind]) => kind);

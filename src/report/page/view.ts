@@ -2,7 +2,7 @@
 
 /** `field` is a path, `calls` the choice above the list of calls, and `call` the span id of the open one. */
 const KEYS = ["contract", "model", "category", "rule", "field", "calls", "call"] as const;
-export type ViewKey = (typeof KEYS)[number];
+type ViewKey = (typeof KEYS)[number];
 export type View = { [Key in ViewKey]?: string | undefined };
 export type Choices = Record<ViewKey, readonly string[]>;
 

@@ -59,7 +59,9 @@ export function valuesOf(call: TracedCall, key: string): string[] {
 export function createListing(): { add(text: string): void; print(): string } {
   const texts = new Set<string>();
   return {
-    add: (text) => void (texts.size <= MAX_LISTED && texts.add(text)),
+    add(text) {
+      if (texts.size <= MAX_LISTED) texts.add(text);
+    },
     print: () =>
       shorten([...texts].slice(0, MAX_LISTED).sort().join(", "), LIST_CHARS) +
       (texts.size > MAX_LISTED ? " and more" : ""),

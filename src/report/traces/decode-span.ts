@@ -18,7 +18,7 @@ import {
 } from "../../telemetry/names.ts";
 import { userKey } from "./call-attributes.ts";
 import { decodeReview } from "./decode-review.ts";
-import { amountOf, attributesOf, type Attributes } from "./otlp.ts";
+import { amountOf, Attributes } from "./otlp.ts";
 import {
   type CapturedContent,
   type CapturedInput,
@@ -170,7 +170,7 @@ function callOf(
 }
 
 export function decodeSpan(span: Fields): DecodedSpan {
-  const attributes = attributesOf(span);
+  const attributes = new Attributes(span);
   const number = attributes.amount(ATTEMPT_ATTRIBUTE.number);
   const name = attributes.text(ATTRIBUTE.name);
   const isStep = attributes.has(STEP_ATTRIBUTE.number) || attributes.has(STEP_ATTRIBUTE.model);

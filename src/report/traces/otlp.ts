@@ -2,6 +2,8 @@ import { fields, list, string, type Fields } from "../../primitives/fields.ts";
 
 // Writers of OTLP/JSON omit empty fields and spell integers as strings or numbers, and a file may hold anything.
 
+const ABSENT: Fields = {};
+
 export function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
 }
@@ -12,19 +14,6 @@ export function amountOf(value: unknown): number | undefined {
   return typeof amount === "number" && amount >= 0 && amount < 2 ** 64 ? amount : undefined;
 }
 
-export interface Attributes {
-  has(key: string): boolean;
-  text(key: string): string | undefined;
-  texts(key: string): string[];
-  amount(key: string): number | undefined;
-  /** An item that is no amount reads as 0, so that the others keep their places. */
-  amounts(key: string): number[];
-  flag(key: string): boolean;
-  keys(): Iterable<unknown>;
-  /** A value of any type, as text. */
-  printed(key: string): string | undefined;
-}
-
 function printed({ stringValue, intValue, doubleValue, boolValue, arrayValue }: Fields): string | undefined {
   const scalar = stringValue ?? intValue ?? doubleValue ?? boolValue;
   if (typeof scalar === "string" || typeof scalar === "number" || typeof scalar === "boolean") return String(scalar);
@@ -32,22 +21,60 @@ function printed({ stringValue, intValue, doubleValue, boolValue, arrayValue }: 
   return items.length > 0 ? items.join(",") : undefined;
 }
 
-export function attributesOf(span: Fields): Attributes {
-  const values = new Map<unknown, unknown>();
-  for (const entry of listOf(span.attributes)) {
-    const { key, value } = fields(entry);
-    values.set(key, value);
+/** A class, since one is made for every span, and closures would be made anew each time. */
+export class Attributes {
+  readonly #values = new Map<unknown, unknown>();
+
+  constructor(span: Fields) {
+    for (const entry of listOf(span.attributes)) {
+      const { key, value } = fields(entry);
+      this.#values.set(key, value);
+    }
   }
-  const get = (key: string): Fields => fields(values.get(key));
-  const items = (key: string): Fields[] => listOf(fields(get(key).arrayValue).values).map(fields);
-  return {
-    has: (key) => values.has(key),
-    text: (key) => string(get(key).stringValue),
-    texts: (key) => (values.has(key) ? items(key).flatMap((item) => string(item.stringValue) ?? []) : []),
-    amount: (key) => amountOf(get(key).intValue ?? get(key).doubleValue),
-    amounts: (key) => items(key).map((item) => amountOf(item.intValue ?? item.doubleValue) ?? 0),
-    flag: (key) => get(key).boolValue === true,
-    keys: () => values.keys(),
-    printed: (key) => printed(get(key)),
-  };
+
+  #get(key: string): Fields {
+    return fields(this.#values.get(key) ?? ABSENT);
+  }
+
+  #items(key: string): Fields[] {
+    return list(fields(this.#get(key).arrayValue ?? ABSENT).values);
+  }
+
+  keys(): Iterable<unknown> {
+    return this.#values.keys();
+  }
+
+  has(key: string): boolean {
+    return this.#values.has(key);
+  }
+
+  text(key: string): string | undefined {
+    return string(this.#get(key).stringValue);
+  }
+
+  texts(key: string): string[] {
+    if (!this.has(key)) return [];
+    return this.#items(key)
+      .map((item) => item.stringValue)
+      .filter((text) => typeof text === "string");
+  }
+
+  amount(key: string): number | undefined {
+    const { intValue, doubleValue } = this.#get(key);
+    return amountOf(intValue ?? doubleValue);
+  }
+
+  /** An item that is no amount reads as 0, so that the others keep their places. */
+  amounts(key: string): number[] {
+    return this.#items(key).map((item) => amountOf(item.intValue ?? item.doubleValue) ?? 0);
+  }
+
+  flag(key: string): boolean {
+    return this.#get(key).boolValue === true;
+  }
+
+  /** A value of any type, as text. */
+  printed(key: string): string | undefined {
+    return printed(this.#get(key));
+  }
 }

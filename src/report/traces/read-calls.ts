@@ -39,10 +39,10 @@ function isComplete({ expected }: CallSpan, { attempts, steps, toolLoops, review
 
 function assemble({ call, expected }: CallSpan, gathering: Gathering, skipped: Skipped): TracedCall {
   const { attempts, steps, toolLoops, review } = gathering;
-  call.attempts = attempts.sort((a, b) => a.number - b.number);
+  call.attempts = attempts.length > 1 ? attempts.sort((a, b) => a.number - b.number) : attempts;
   call.attemptCount = Math.max(call.attemptCount, attempts.length);
   if (steps.length > 0) call.steps = steps.map(({ step }) => step).sort((a, b) => a.number - b.number);
-  call.toolLoops = toolLoops.sort((a, b) => a.startMS - b.startMS);
+  if (toolLoops.length > 0) call.toolLoops = toolLoops.sort((a, b) => a.startMS - b.startMS);
   if (review) call.review = review;
   else skipped.missingReviews += expected.reviews;
   skipped.missingAttempts += call.attemptCount - attempts.length;
