@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { drivesTerminal, ESCAPES, workspace } from "./workspace.ts";
 
-const COMMANDS = ["check", "run", "eval", "report", "replay", "dashboards"];
+const COMMANDS = ["check", "run", "eval", "cases", "report", "replay", "dashboards"];
 
 it("prints the package's version", async () => {
   const { version } = JSON.parse(readFileSync("package.json", "utf8"));

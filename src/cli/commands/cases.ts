@@ -30,7 +30,7 @@ export const command = defineCommand({
   examples: [
     "reask cases --out cases.csv --contract invoice.mjs",
     "reask cases traces.jsonl --where outcome=failed --since 7d --out failed.csv",
-    "reask cases --where contract=invoice --where review=REVIEW_NEEDED --out a.csv",
+    "reask cases --where contract=invoice --where review=needed --out a.csv",
   ],
   exitCodes: "0, or 2 for misuse and when no call gives a case.",
   async run(values, files) {

@@ -16,7 +16,9 @@ export interface CallFigures {
 export interface AttemptFigures {
   total: number;
   failed: number;
-  /** How many have a known cost. */
+  /** Those that made a request, which the first attempt of a tool's loop does not. */
+  requests: number;
+  /** How many of those have a known cost. */
   priced: number;
   /** How many of those had none in their span, and were priced from their tokens. */
   pricedFromTokens: number;
@@ -72,17 +74,18 @@ export interface ReviewFigures extends FieldFigures {
   neededRate: number | null;
 }
 
-/** The requests that reviews made. */
-export interface CheckFigures extends Pick<AttemptFigures, "total" | "priced" | "pricedFromTokens" | "costUSD"> {
+/** Requests that are no attempts. */
+export interface RequestFigures extends Pick<AttemptFigures, "total" | "priced" | "pricedFromTokens" | "costUSD"> {
   tokens: number;
 }
 
-/** Of attempts and checks together. */
+/** Of attempts, checks and steps together. */
 export interface UsageFigures {
   requests: number;
   tokens: number;
   costUSD: number | null;
-  checks: CheckFigures;
+  checks: RequestFigures;
+  steps: RequestFigures;
 }
 
 export interface Figures {
@@ -90,7 +93,8 @@ export interface Figures {
   period: { from: string; to: string } | null;
   calls: CallFigures;
   attempts: AttemptFigures;
-  contracts: (CallFigures & { contract: string })[];
+  /** With `tool`, the figures are those of the loops for a tool's arguments, which are not among `calls`. */
+  contracts: (CallFigures & { contract: string; tool: boolean })[];
   models: (AttemptFigures & { model: string })[];
   categories: { category: string; attempts: number; costUSD: number | null }[];
   /** How many failed attempts broke each rule at each place. */
@@ -105,6 +109,43 @@ export interface Figures {
     paths: (FieldFigures & { contract: string; path: string })[];
   };
   usage: UsageFigures & { models: (UsageFigures & { model: string })[] };
+}
+
+/** A rise in how often the calls of a contract fail in one way. */
+export interface Change {
+  /** ISO 8601. */
+  at: string;
+  /** Null where the rise lasts to the end of the traces. */
+  until: string | null;
+  /** Its name alone, since the version may be a suspect. */
+  contract: string;
+  /** A failure category, or `FLAGGED` for a review's flag. */
+  category: string;
+  /** The category again, for `RUN_ERROR` and `FLAGGED`. */
+  rule: string;
+  path: string;
+  /** Shares of the calls that have the suspects' values. For a new value, `before` is of the calls that came before it. */
+  before: number;
+  after: number;
+  callsBefore: number;
+  callsAfter: number;
+  /** The best first. Empty where all the contract's calls are affected alike. */
+  suspects: { attribute: string; value: string }[];
+}
+
+export interface Grouping {
+  key: string;
+  /** `value` is null for the calls that lack the attribute. Tokens and cost are of all their requests. */
+  groups: (CallFigures & { value: string | null; tokens: number; costUSD: number | null })[];
+}
+
+/** What is worked out from the calls themselves, and so does not follow the page's filters. */
+export interface Findings {
+  /** What `--since`, `--until` and `--where` chose, in words. */
+  filter: string | null;
+  /** The most added failures first. */
+  changes: Change[];
+  by: Grouping | null;
 }
 
 export function rateOf(part: number, whole: number): number | null {
