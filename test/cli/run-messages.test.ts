@@ -1,6 +1,7 @@
 import { createOpenAI } from "@ai-sdk/openai";
 import { generateText, type ModelMessage } from "ai";
 import { expect, it } from "vitest";
+import { plainMessage } from "../../src/batch/contract/contract.ts";
 import { inputText, messagesFor } from "../../src/batch/contract/input-messages.ts";
 import { hashInput } from "../../src/batch/inputs/inputs.ts";
 import { echo, jsonLines, model, workspace } from "./workspace.ts";
@@ -10,6 +11,7 @@ const URL = `data:image/png;base64,${PNG}`;
 const PDF = "data:application/pdf;base64,JVBERi0xLjQ=";
 const TEXT = { type: "text", text: "Read it" };
 const IMAGE = { type: "image_url", image_url: { url: URL } };
+const PLAIN = { messageFor: plainMessage };
 const user = (content: unknown) => ({ role: "user", content });
 
 async function sent(inputs: unknown[], options = "") {
@@ -52,11 +54,11 @@ it.each([
   [[{ type: "image", image: "cat.png" }]],
   [{ messages: [user("Hi")] }],
 ])("keeps %j as JSON, since it is data", (input) => {
-  expect(messagesFor({}, input)).toEqual([user(JSON.stringify(input))]);
+  expect(messagesFor(PLAIN, input)).toEqual([user(JSON.stringify(input))]);
 });
 
 it("leaves the message to a contract with an input schema", () => {
-  expect(messagesFor({ messageFor: JSON.stringify }, [IMAGE])).toEqual([user(JSON.stringify([IMAGE]))]);
+  expect(messagesFor({ ...PLAIN, hasInputSchema: true }, [IMAGE])).toEqual([user(JSON.stringify([IMAGE]))]);
 });
 
 it.each([
@@ -81,7 +83,7 @@ it("keeps a file's bytes out of traces, and out of the text for a page", async (
 
 it("gives messages that an AI SDK model takes", async () => {
   const { server, bodies } = await model(() => "{}");
-  const messages: ModelMessage[] = messagesFor({}, [TEXT, IMAGE]);
+  const messages: ModelMessage[] = messagesFor(PLAIN, [TEXT, IMAGE]);
   await generateText({
     model: createOpenAI({ baseURL: server.url, apiKey: "none" }).chat("m"),
     instructions: "Go",

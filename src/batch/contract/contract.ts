@@ -17,14 +17,20 @@ export interface Contract {
   options: EnforceOptions<unknown> & { name: string };
   /** Whether the name is only that of the file. */
   nameIsGuessed: boolean;
-  /** The user turn, where the contract has an input schema. Throws a ContractValidationError if that refuses the input. */
-  messageFor?: ((input: unknown) => string) | undefined;
+  /** An input as text. Throws a ContractValidationError if the contract does not take it. A model gets `messagesFor`. */
+  messageFor(input: unknown): string;
+  /** Whether every input is data, however like messages it looks. */
+  hasInputSchema?: boolean | undefined;
   /** Where the invariants depend on the input, as `grounded` does. `place` names the input in an error. */
   invariantsFor?: ((input: unknown, place?: string) => readonly Invariant<unknown>[]) | undefined;
   /** How `eval` compares the fields that are named here. */
   compare?: Comparisons | undefined;
   /** What decides the results, as JSON. Results files hold its hash, so its form must not change. */
   hashInput: Record<string, unknown>;
+}
+
+export function plainMessage(input: unknown): string {
+  return typeof input === "string" ? input : JSON.stringify(input);
 }
 
 /** The contract's own options for one input. */

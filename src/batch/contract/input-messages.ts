@@ -44,9 +44,9 @@ const BASE64_STARTS = {
  * What a model is sent for an input. Chat messages and content parts stay what they are, and any other input is one
  * user message of text or JSON. Throws where the contract does not take the input, or a file in it cannot be sent.
  */
-export function messagesFor({ messageFor }: Pick<Contract, "messageFor">, input: unknown): InputMessage[] {
-  if (messageFor) return [{ role: "user", content: messageFor(input) }];
-  return readMessages(input) ?? [{ role: "user", content: string(input) ?? JSON.stringify(input) }];
+export function messagesFor(contract: Pick<Contract, "messageFor" | "hasInputSchema">, input: unknown): InputMessage[] {
+  const messages = contract.hasInputSchema ? undefined : readMessages(input);
+  return messages ?? [{ role: "user", content: contract.messageFor(input) }];
 }
 
 /** For telemetry and pages: a file has only a placeholder. */

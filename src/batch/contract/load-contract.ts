@@ -47,6 +47,7 @@ function loadFolder(path: string, { maxAttempts, models }: Additions): Contract 
     options: { ...contractOptions(spec, { maxAttempts }, models), name: taskId },
     nameIsGuessed: false,
     messageFor: (input) => JSON.stringify(validJson(spec, "input", input)),
+    hasInputSchema: true,
     hashInput: { name: taskId, version, instructions: markdown, schema: outputSchema },
   };
 }

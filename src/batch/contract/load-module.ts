@@ -8,7 +8,7 @@ import { isRecord } from "../../primitives/value-kind.ts";
 import { compileSchema } from "../../schema/compile-schema.ts";
 import type { JsonSchema } from "../../schema/compiled-schema.ts";
 import type { Schema } from "../../schema/schema.ts";
-import type { Comparisons, Contract } from "./contract.ts";
+import { plainMessage, type Comparisons, type Contract } from "./contract.ts";
 import { importFile } from "./import-file.ts";
 
 /** What a contract module exports. */
@@ -69,6 +69,7 @@ export function defineContract(definition: ContractDefinition, fallbackName: str
     schema,
     options: { name: name ?? fallbackName, version, invariants, jsonSchema, promptSuffix: instructions },
     nameIsGuessed: name === undefined,
+    messageFor: plainMessage,
     invariantsFor: dependsOnInput ? checked(given) : undefined,
     compare,
     // The source shows a changed refinement, and the rest shows a change in what the module imports.

@@ -4,7 +4,7 @@ import { readText } from "../../files/read-text.ts";
 import { compileSchema } from "../../schema/compile-schema.ts";
 import type { JsonSchema } from "../../schema/compiled-schema.ts";
 import { pointerToPath } from "../../schema/json-value.ts";
-import type { Contract } from "./contract.ts";
+import { plainMessage, type Contract } from "./contract.ts";
 
 export function loadSchemaFile(file: string, name: string): Contract {
   const text = readText(file);
@@ -17,5 +17,5 @@ export function loadSchemaFile(file: string, name: string): Contract {
     const pointer = /^#(.*?) must /s.exec(reason)?.[1] ?? "";
     throw new FileError(file, lineOfKey(text, pointerToPath(pointer)), `not a JSON Schema: ${reason}`);
   }
-  return { schema, options: { name }, nameIsGuessed: true, hashInput: { schema } };
+  return { schema, options: { name }, nameIsGuessed: true, messageFor: plainMessage, hashInput: { schema } };
 }

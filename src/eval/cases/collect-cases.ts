@@ -1,5 +1,5 @@
 import { readAnswer } from "../../answer/read-answer.ts";
-import type { Contract } from "../../batch/contract/contract.ts";
+import { type Contract, plainMessage } from "../../batch/contract/contract.ts";
 import { messagesFor } from "../../batch/contract/input-messages.ts";
 import { hashInput } from "../../batch/inputs/inputs.ts";
 import { withPlainBreaks } from "../../files/read-text.ts";
@@ -82,7 +82,7 @@ function inputOf({ text = "", messages }: CapturedInput, contract: Contract | un
 function isSentAs(input: unknown, messages: unknown, contract?: Contract): boolean {
   try {
     contract?.invariantsFor?.(input);
-    return sameValue(messagesFor(contract ?? {}, input), messages);
+    return sameValue(messagesFor(contract ?? { messageFor: plainMessage }, input), messages);
   } catch {
     return false;
   }

@@ -74,6 +74,8 @@ export async function readCases(
     if (sheet) sheet.add(item);
     else expected.push(items.form === "json" ? item.expected : siblingData(item));
   });
+  // `read` outlives this function, and would keep the map in memory.
+  places.clear();
   return { inputs, expected: sheet?.finish() ?? expected, unusedColumns: sheet?.unused ?? [], unconfirmed };
 }
 

@@ -1,7 +1,7 @@
 import { withoutFormulaGuard } from "../../batch/results/results-sheet.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { parseJsonText } from "../../files/parse-json-file.ts";
-import { unguardCell } from "../../files/sheet/guard-cell.ts";
+import { POINT_OR_THOUSANDS, unguardCell } from "../../files/sheet/guard-cell.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { isoReading } from "../../schema/fit/fit-date.ts";
 import { typesOf, valuesOf, type SchemaNode } from "../../schema/json-schema/schema-node.ts";
@@ -35,9 +35,13 @@ export function cellReader(nodes: SchemaNode[], isGuarded: boolean): CellReader 
         "Write it in full, after an apostrophe",
       );
     const text = isGuarded ? unguardCell(cell) : cell;
-    // No spreadsheet has respelled a guarded number, so its point is decimal.
-    if (text !== cell && takes("number", "integer") && !takes("string") && String(Number(text)) === text)
-      return { value: Number(text) };
+    // Numbers that are still as reask wrote them say nothing of how the person writes theirs.
+    const isAsWritten =
+      isGuarded &&
+      String(Number(text)) === text &&
+      /\d/.test(text) &&
+      (text !== cell || !POINT_OR_THOUSANDS.test(text));
+    if (isAsWritten && takes("number", "integer") && !takes("string", "boolean")) return { value: Number(text) };
     if (text === "") return { value: null };
     if ((takes("array", "object") || types.size === 0) && /^[[{]/.test(text))
       return { value: parseJsonText(text, place) };

@@ -70,7 +70,7 @@ export function sheetExpectations(
       readings.forEach(habits.learn);
       rows.push({ place, cells: readings });
     },
-    finish: () => rows.map(dataOf),
+    finish: () => rows.splice(0).map(dataOf),
   };
 
   function dataOf({ place, cells }: (typeof rows)[number]): unknown {

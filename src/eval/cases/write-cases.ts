@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { CASE_COLUMNS } from "../../batch/inputs/case-columns.ts";
 import { MAX_COLUMNS, sheetWriter } from "../../batch/results/results-sheet.ts";
 import { columnKey } from "../../files/sheet/find-header.ts";
-import { guardCell } from "../../files/sheet/guard-cell.ts";
+import { guardCell, POINT_OR_THOUSANDS } from "../../files/sheet/guard-cell.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { isRecord } from "../../primitives/value-kind.ts";
 import { toJson } from "../../report/terminal/output.ts";
@@ -92,6 +92,6 @@ function inputCell(input: unknown): { cell: string; isJson: boolean } {
 function valueCell(value: unknown): unknown {
   if (typeof value === "string") return guardCell(value.trim());
   if (typeof value !== "number") return typeof value === "object" && value !== null ? toJson(value) : value;
-  // A spreadsheet rounds a long number, and in some countries reads the point of 1.234 as a thousands separator.
-  return /.{11}|e|^-?\d{1,3}\.\d{3}$/.test(String(value)) ? `'${value}` : value;
+  // A spreadsheet rounds a long number.
+  return /.{11}|e/.test(String(value)) || POINT_OR_THOUSANDS.test(String(value)) ? `'${value}` : value;
 }

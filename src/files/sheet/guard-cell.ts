@@ -1,3 +1,5 @@
+/** As `1.234`, whose point is a thousands separator in some countries. */
+export const POINT_OR_THOUSANDS = /^-?\d{1,3}\.\d{3}$/;
 const FORMULA = /^\s*[-=+@－＝＋＠]/;
 const BOOLEAN = /^(?:true|false|wahr|falsch|vrai|faux|verdadero|vero|falso|waar|onwaar)$/i;
 const MONTH =
