@@ -213,9 +213,8 @@ it("selects calls, marks flagged values, and keeps contracts apart", async () =>
   // A review's second answer differs in the total of "unsure".
   const answer = (input: string, { number }: any) => ({ vendor: input, total: input === "unsure" ? number : 1 });
   const app = await traced(["sure", "unsure"], answer, `${INVOICE} ${CAPTURE} --review --review-path total`);
-  const question = JSON.parse(readFileSync(`${GATE}/contract.json`, "utf8")).examples[0];
-  app.script.answer = () => question.output;
-  await app.run([question.input], `--contract ${GATE} ${CAPTURE} --no-redact`);
+  app.script.answer = () => ({ answer: true, confidence: 0.9, reason: "It says so" });
+  await app.run([{ question: "Open?", context: "It is open." }], `--contract ${GATE} ${CAPTURE}`);
 
   const mixed = await app.reask("cases t.jsonl --out cases.csv");
   expect([mixed.code, app.has("cases.csv")]).toEqual([2, false]);
