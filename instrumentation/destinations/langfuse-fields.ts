@@ -1,6 +1,7 @@
 import { createContextKey, trace, type Attributes, type AttributeValue, type Context } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace";
-import { generationOf, outsideOf } from "../../src/telemetry/generations.ts";
+import { isAiStep } from "../../src/telemetry/foreign-spans.ts";
+import { generationOf, isModelCall, outsideOf } from "../../src/telemetry/generations.ts";
 import { ATTRIBUTE, SCOPE } from "../../src/telemetry/names.ts";
 import { langfuseAttributes, type Observation, observationOf } from "../../src/telemetry/observation.ts";
 import { priced } from "../../src/telemetry/trace-call.ts";
@@ -121,7 +122,9 @@ export function observationsOf(span: ReadableSpan, around: Attributes): Readable
   // `langfuseTracing` has written these itself.
   const own = ending && span.instrumentationScope.name === SCOPE ? langfuseAttributes(observationOf(ending)) : {};
   const itself = withFields(span, { attributes: { ...shared, ...own, ...attributes, ...allTags } });
-  if (!ending) return [itself];
+  // The user's own generation around a call has its usage already.
+  const isInGeneration = isModelCall(ending?.enclosing) && !isAiStep(ending?.enclosing);
+  if (!ending || ending.skipsGenerations || isInGeneration) return [itself];
   const { [APP_ROOT]: _root, ...below } = shared;
   const generations = outsideOf(ending.enclosing, ending.requests ?? [])
     // A `run` that returns bare text tells nothing that a generation would show, and Langfuse meters each.

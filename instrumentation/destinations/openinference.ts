@@ -2,7 +2,7 @@ import type { Attributes } from "@opentelemetry/api";
 import type { ReadableSpan } from "@opentelemetry/sdk-trace";
 import { tryJson } from "../../src/json/try-json.ts";
 import { shorten } from "../../src/primitives/shorten.ts";
-import { isModelCall } from "../../src/telemetry/generations.ts";
+import { GENERATION_NAME, isModelCall } from "../../src/telemetry/generations.ts";
 import {
   ATTEMPT_ATTRIBUTE,
   ATTRIBUTE,
@@ -97,6 +97,8 @@ export function withOpenInference(span: ReadableSpan): ReadableSpan[] {
   const ending = endingOf(span);
   if (!ending) return [span];
   const requests = isModelCall(ending.enclosing) ? [] : (ending.requests ?? []).filter(({ usage }) => usage);
+  if (span.name === GENERATION_NAME)
+    return [withFields(span, { attributes: { ...attributes, ...(requests[0] && requestFields(requests[0])) } })];
   const isReview = REVIEW_ATTRIBUTE.outcome in attributes;
   const itself = withFields(span, {
     attributes: {

@@ -1,6 +1,7 @@
 import { hashContract, type ReviewSettings } from "../batch/results/result-line.ts";
 import { UsageError } from "../errors/usage-error.ts";
 import { sameValue } from "../json/same-value.ts";
+import { isSameModel } from "../providers/replies/model-name.ts";
 import { plural } from "../report/format.ts";
 import type { Asked, EvalLine } from "./kept-attempts.ts";
 import type { EvaluateOptions } from "./options.ts";
@@ -63,16 +64,9 @@ function differenceOf({ asked: then, model }: EvalLine, now: Asked): string | un
   // A `run` of the user's own need not say which model it asks.
   const isNamed = now.models.length > 0;
   if (!then)
-    return isNamed && model && !now.models.some((name) => isSnapshotOf(name, model)) ? other([model]) : undefined;
+    return isNamed && model && !now.models.some((name) => isSameModel(name, model)) ? other([model]) : undefined;
   if (isNamed && then.models.length > 0 && !sameValue(then.models, now.models)) return other(then.models);
   return then.settings === now.settings ? undefined : "from a run with other parameters or another way to repair";
-}
-
-/** A reply names `gpt-4o` as `gpt-4o-2024-08-06`, and perhaps without its vendor's prefix. */
-function isSnapshotOf(requested: string, replied: string): boolean {
-  const bare = (name: string): string => name.toLowerCase().replace(/^.*\/|[-:@]latest$/g, "");
-  const rest = bare(replied).startsWith(bare(requested)) ? bare(replied).slice(bare(requested).length) : undefined;
-  return rest !== undefined && /^([-@](\d{4}-?\d\d-?\d\d|\d{3,4}))?$/.test(rest);
 }
 
 /** Figures on some of the cases, or on two kinds of review, would mislead. Another threshold changes no confidence. */

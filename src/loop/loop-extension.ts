@@ -1,6 +1,7 @@
 import type { AttemptDetail, StopReason } from "../answer/attempt-detail.ts";
 import type { Reading } from "../answer/reading.ts";
 import type { Reply } from "../providers/replies/reply.ts";
+import type { Model } from "../request/model.ts";
 import type { Sent } from "../request/send-request.ts";
 import type { ReviewModels } from "../review/run-review.ts";
 import type { CompiledSchema } from "../schema/compiled-schema.ts";
@@ -21,6 +22,8 @@ export interface LoopExtension<T> {
   startedAt?: number | undefined;
   /** For such a loop: its trace within the call's. */
   trace?: ((contract: TracedContract) => CallTrace | undefined) | undefined;
+  /** Told of each request that the loop sends. True says that it has been traced as a step, and is no attempt. */
+  traceStep?: ((sent: Sent, model: Pick<Model, "id" | "input">) => boolean) | undefined;
   /** Whether the loop is for a tool's arguments. */
   isTool?: boolean | undefined;
   /** The models of a review, given the index of the one that answered. @default that one, and the `run` in `review` */

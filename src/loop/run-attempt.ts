@@ -41,19 +41,21 @@ export async function runAttempt<T>(
   call: CallTrace | undefined,
 ): Promise<Attempt<T> | { refusal: unknown }> {
   let trace: AttemptTrace | undefined;
+  const { traceStep } = plan.extension;
   const inSpan = <R>(work: () => Promise<R>): Promise<R> => {
-    trace ??= call?.startAttempt(request.number, earlier?.durationMS);
+    trace = call?.startAttempt(request.number);
     return trace ? trace.activate(work) : work();
   };
-  const sent = earlier ?? (await sendRequest(model, request, limits, inSpan));
+  const sent = earlier ?? (await sendRequest(model, request, limits, traceStep ? undefined : inSpan));
   if ("refusal" in sent) return sent;
+  if (earlier || !traceStep?.(sent, model)) trace ??= call?.startAttempt(request.number, sent.durationMS);
 
   const started = performance.now() - sent.durationMS;
   const response = sent.response && withPrefill(sent.response, plan.options.prefill);
   const deadline = new Deadline(limits.signal, limits.timeoutMS, sent.durationMS);
-  const judgement = await inSpan(async () =>
-    response ? judge(response, plan, retry?.part, deadline) : runError("error" in sent && sent.error, plan),
-  );
+  const work = async (): Promise<Judgement<T>> =>
+    response ? judge(response, plan, retry?.part, deadline) : runError("error" in sent && sent.error, plan);
+  const judgement = await (trace ? trace.activate(work, true) : work());
   deadline.clear();
 
   const detail = describe(request.number, retry, judgement, response?.reply, performance.now() - started);

@@ -46,6 +46,8 @@ export interface Response {
 
 /** The caller's own prompt, for telemetry. Each part is made only when it is recorded. */
 export interface CallerInput {
+  /** True where the caller has said that it must not be recorded. */
+  isWithheld?: boolean;
   system(): string | undefined;
   /** `hasGaps` is true where a file or the like has only a placeholder. */
   messages(): { messages: { role: string; content: string }[]; hasGaps: boolean };

@@ -145,7 +145,7 @@ async function reviewFields(
     const request = second ? { schema: schema.jsonSchema } : reversedRequest(schema.jsonSchema);
     if (!request) return undefined;
     const ask = second ? asker(second) : asker(own, previous);
-    return compareAnswer(await ask({ ...request, isPartial: true, messages: [] }), answer, fields, context);
+    return compareAnswer(await ask({ ...request, isPartial: true, messages: [] }), answer, fields, context, !second);
   };
   const [verdicts, comparison] = await Promise.all([
     models && checkValues(asker(models.own, previous), answer, fields, context),

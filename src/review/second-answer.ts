@@ -55,21 +55,27 @@ function reversed(schema: Fields): Fields {
   return copy;
 }
 
-/** Compares with a response that is a whole answer, or the beginning of one. */
+/**
+ * Compares with a response that is a whole answer, or the beginning of one. Where the keys were reversed, one that is left
+ * out says nothing: a model that is held to the order cannot go back to a key that it has passed.
+ */
 export async function compareAnswer(
   response: Response | undefined,
   { data, given }: Answer,
   fields: readonly Field[],
   context: ReviewContext,
+  isReversed = false,
 ): Promise<Comparison> {
   const { other, isValid, isCut } = (response && (await read(response, context))) ?? {};
   const comparison: Comparison = { opinions: new Map(), extras: [] };
   if (other === undefined) return comparison;
 
   const places = new Map<string, Path>();
+  const passed = new Set<string>();
   const longerLists = new Set<string>();
   const visit = (own: unknown, theirs: unknown, path: Path, at: Path): void => {
     places.set(pathKey(path), at);
+    if (isReversed && theirs === undefined) passed.add(pathKey(path));
     if (own === undefined && isValid && hasValue(theirs)) comparison.extras.push({ path, value: theirs });
     if (isRecord(own) && isRecord(theirs)) {
       for (const key of Object.keys({ ...own, ...theirs }))
@@ -87,6 +93,7 @@ export async function compareAnswer(
   visit(data, other, [], []);
 
   for (const field of fields) {
+    if (passed.size > 0 && field.path.some((_, depth) => passed.has(pathKey(field.path.slice(0, depth + 1))))) continue;
     const key = pathKey(field.path);
     const at = places.get(key);
     const value = at && valueAt(other, at);

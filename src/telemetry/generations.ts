@@ -1,17 +1,18 @@
-import type { Attributes, Span } from "@opentelemetry/api";
+import type { Span } from "@opentelemetry/api";
 import { totals } from "../answer/result.ts";
 import { cached } from "../primitives/cached.ts";
-import { fields } from "../primitives/fields.ts";
 import { shorten } from "../primitives/shorten.ts";
+import { isSameModel } from "../providers/replies/model-name.ts";
 import type { Usage } from "../providers/replies/reply.ts";
+import { attributesOf, isAiStep } from "./foreign-spans.ts";
 import type { EndingSpan } from "./guarded-span.ts";
 import {
   ATTEMPT_ATTRIBUTE,
+  CALL_ATTRIBUTE,
   CHECK_PURPOSE,
   CONTENT_ATTRIBUTE,
   LABEL_CHARS,
   REVIEW_ATTRIBUTE,
-  STEP_ATTRIBUTE,
   STEP_PURPOSE,
 } from "./names.ts";
 import { type Observation, observationOf } from "./observation.ts";
@@ -34,16 +35,8 @@ const MODEL_KEYS = [
   "ai.model.id",
   "llm.model_name",
   "langfuse.observation.model.name",
-  // A `run` may itself call reask/ai.
-  ATTEMPT_ATTRIBUTE.model,
-  STEP_ATTRIBUTE.model,
 ];
 const INPUT_TOKEN_KEYS = ["gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens", "llm.token_count.prompt"];
-
-/** The SDK's spans have them, though the API does not say so. */
-function attributesOf(span: Span | undefined): Attributes {
-  return fields(fields(span).attributes) as Attributes;
-}
 
 /** Whether another instrumentation's span stands for a request, and not for an agent or an embedding. */
 export function isModelCall(span: Span | undefined): span is Span {
@@ -57,17 +50,19 @@ export function isModelCall(span: Span | undefined): span is Span {
   return /^(generation|llm|chat|text_completion|generate_content)$|\.do(Generate|Stream)$/i.test(String(kind));
 }
 
-/** The requests that have no span of another instrumentation `below`. An invariant may have asked a model too. */
+/** The requests that none of the spans that began `below` them records. A tool may have asked a model too. */
 export function withoutOwnSpans(requests: readonly TracedRequest[], below: readonly Span[]): TracedRequest[] {
   const calls = below.filter(isModelCall).map(attributesOf);
-  return requests.filter(({ model, requestedModel, usage }) => {
+  // A `run` may itself call reask/ai, and give that call's sum.
+  const nested = below.map((span) => attributesOf(span)[CALL_ATTRIBUTE.inputTokens]);
+  return requests.filter(({ model, requestedModel, usage: { inputTokens } = {} }) => {
+    if (inputTokens !== undefined && nested.includes(inputTokens)) return false;
     const names = [model, requestedModel].filter((name) => name !== undefined);
     return !calls.some((attributes) => {
       const theirs = MODEL_KEYS.flatMap((key) => attributes[key] ?? []).map(String);
-      const isSameModel = theirs.some((their) => names.some((name) => name.includes(their) || their.includes(name)));
-      const tokens = usage?.inputTokens;
-      const isSameUsage = tokens !== undefined && INPUT_TOKEN_KEYS.some((key) => attributes[key] === tokens);
-      return isSameModel || isSameUsage || names.length === 0 || theirs.length === 0;
+      const isNamed = theirs.some((their) => names.some((name) => isSameModel(name, their)));
+      const isSameUsage = inputTokens !== undefined && INPUT_TOKEN_KEYS.some((key) => attributes[key] === inputTokens);
+      return isNamed || isSameUsage || names.length === 0 || theirs.length === 0;
     });
   });
 }
@@ -80,12 +75,12 @@ const stepSpans = new WeakMap<Span, { own: TracedRequest[]; isCorrected: boolean
  * request, whose prompt it would otherwise count and price.
  */
 export function outsideOf(enclosing: Span | undefined, requests: readonly TracedRequest[]): TracedRequest[] {
-  if (!isModelCall(enclosing)) return [...requests];
+  if (!isAiStep(enclosing)) return [...requests];
   const first = attributesOf(enclosing)["gen_ai.request.model"];
-  const others = requests.filter(({ requestedModel }) => first && requestedModel && requestedModel !== first);
+  const others = requests.filter(({ requestedModel }) => requestedModel && requestedModel !== first);
   const step = cached(stepSpans, enclosing, () => ({ own: [], isCorrected: false }));
   step.own.push(...requests.filter((request) => !others.includes(request)));
-  if ((step.isCorrected ||= others.length > 0 || (first !== undefined && requests.some(({ ok }) => !ok)))) {
+  if ((step.isCorrected ||= others.length > 0 || requests.some(({ ok }) => !ok))) {
     const usage = { inputTokens: 0, outputTokens: 0, ...totals(step.own).usage };
     enclosing.setAttribute("langfuse.observation.usage_details", JSON.stringify(usageDetailsOf(usage)));
   }

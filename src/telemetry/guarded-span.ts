@@ -5,6 +5,9 @@ import { ATTRIBUTE } from "./names.ts";
 import type { Write } from "./span-attributes.ts";
 import type { TracedRequest } from "./tracing.ts";
 
+/** Holds the attempt whose answer is being judged. A request that an invariant makes then is not the attempt's own. */
+export const JUDGING: symbol = Symbol.for("reask.judging");
+
 /** Starts a span with these attributes, under `parent`. `startTime` is given where its work has begun already. */
 export type OpenSpan = (name: string, attributes: Attributes, parent: Context, startTime?: number) => TracedSpan;
 
@@ -13,8 +16,10 @@ export interface EndingSpan {
   attributes: Attributes;
   /** Why it failed, or was aborted. */
   reason?: string | undefined;
-  /** Those that it made itself, with only a budget's prices. A tracer that records them as generations takes them out. */
+  /** Those that it made itself, with only a budget's prices. A tracer that gives them spans takes them out. */
   requests?: TracedRequest[];
+  /** Set by a tracer that was told whether to make Langfuse's generations. */
+  skipsGenerations?: boolean;
   /** The other instrumentation's span in which those were made, if any. */
   enclosing?: Span | undefined;
   /** The attributes of its call's captured input. */
@@ -52,10 +57,12 @@ export class GuardedSpan {
     });
   }
 
-  activate<R>(work: () => Promise<R>): Promise<R> {
+  activate<R>(work: () => Promise<R>, isJudging = false): Promise<R> {
     let running: Promise<R> | undefined;
     const inner = this.context;
-    if (inner) safely(() => context.with(inner, () => void (running = work())));
+    const marked = (own: Context): Context =>
+      isJudging && this.recording ? own.setValue(JUDGING, this.opened?.span) : own;
+    if (inner) safely(() => context.with(marked(inner), () => void (running = work())));
     return running ?? work();
   }
 

@@ -1,6 +1,6 @@
 import { trace, type Attributes, type Span, type TracerProvider } from "@opentelemetry/api";
-import { fields } from "../primitives/fields.ts";
 import { createTracing, setting, type TracingOptions } from "./create-tracing.ts";
+import { attributesOf } from "./foreign-spans.ts";
 import { HOST, shared } from "./host.ts";
 import { ATTRIBUTE, SCOPE } from "./names.ts";
 import { langfuseAttributes, observationOf } from "./observation.ts";
@@ -53,6 +53,6 @@ function reachesLangfuse(span: Span, parent: Span | undefined): boolean {
   // The Langfuse destination adds the fields to its own copy.
   if (shared[HOST]?.sendScore) return false;
   if (parent && forLangfuse.has(parent)) return true;
-  const isMarked = (each?: Span): boolean => "langfuse.internal.is_app_root" in fields(fields(each).attributes);
+  const isMarked = (each?: Span): boolean => "langfuse.internal.is_app_root" in attributesOf(each);
   return isMarked(span) || isMarked(parent) || setting("LANGFUSE_PUBLIC_KEY") !== "";
 }

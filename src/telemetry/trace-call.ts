@@ -6,6 +6,7 @@ import { writeContent, writeInput } from "./captured-content.ts";
 import { changesOf } from "./changes.ts";
 import type { ContractMetrics } from "./contract-metrics.ts";
 import { fingerprint, promptFingerprint } from "./fingerprint.ts";
+import { addToAiStep } from "./foreign-spans.ts";
 import { GuardedSpan, type OpenSpan } from "./guarded-span.ts";
 import { HOST, shared } from "./host.ts";
 import type { Redactor } from "./issue-wording.ts";
@@ -57,7 +58,6 @@ export function traceCall(recording: Recording, contract: TracedContract, { elap
   const isRecorded = call.recording || recorder !== undefined;
   const open = call.opened && recording.open;
   const redactor = call.recording ? recording.contentRedactor() : undefined;
-  const prompt = call.recording ? safely(() => promptFingerprint(contract)) : undefined;
   const input = call.recording && !contract.isTool ? capturedInput(contract, recording.inputRedactor()) : undefined;
   const parts: CallParts = { attempts: [], steps: 0, toolCalls: 0, paid: [] };
   // Counted once, in the call above, so that a sum over calls is true.
@@ -65,15 +65,18 @@ export function traceCall(recording: Recording, contract: TracedContract, { elap
   let last: Attributes | undefined;
   let reason: string | undefined;
 
-  // Not at the start, since generateText knows its schema only later.
+  // Not at the start, since generateText knows its schema only later, and each step may have another system prompt.
   let revision: string | undefined;
-  const fingerprints = (): Attributes =>
-    call.recording
-      ? {
-          [ATTRIBUTE.fingerprint]: (revision ??= safely(() => fingerprint(contract))),
-          ...(prompt && { [ATTRIBUTE.promptFingerprint]: prompt }),
-        }
-      : {};
+  let prompt: { of: TracedContract["input"]; hash: string | undefined } | undefined;
+  function fingerprints(): Attributes {
+    if (!call.recording) return {};
+    if (!prompt || prompt.of !== contract.input)
+      prompt = { of: contract.input, hash: safely(() => promptFingerprint(contract)) };
+    return {
+      [ATTRIBUTE.fingerprint]: (revision ??= safely(() => fingerprint(contract))),
+      ...(prompt.hash && { [ATTRIBUTE.promptFingerprint]: prompt.hash }),
+    };
+  }
   const initial = (): Attributes => Object.assign(initialAttributes(contract), fingerprints());
   /** ai's span for a step lies below the call of generateText, and above that of a middleware. */
   const enclosing = (): Span | undefined => {
@@ -89,11 +92,12 @@ export function traceCall(recording: Recording, contract: TracedContract, { elap
       const around = enclosing();
       const span = new GuardedSpan(open, ATTEMPT_SPAN, attributes, call.context, attemptElapsedMS);
       return {
-        activate: (work) => span.activate(work),
+        activate: (work, isJudging) => span.activate(work, isJudging),
         end(given) {
           const ending = isRecorded ? { ...given, detail: priced(given.detail) } : given;
           const { ok, usage, costUSD, category } = ending.detail;
           parts.attempts.push(ending.detail);
+          safely(() => addToAiStep(around, usage));
           if (usage || costUSD !== undefined || given.isSent !== false) paid.push({ usage, costUSD, isWasted: !ok });
           const changes = isRecorded ? safely(() => changesOf(ending)) : undefined;
           span.end(
@@ -119,6 +123,7 @@ export function traceCall(recording: Recording, contract: TracedContract, { elap
           const requests = isRecorded ? given.requests.map(priced) : [];
           const reviewed = { review: (parts.review = { ...given.review, ...totals(requests) }), requests };
           paid.push(...requests);
+          safely(() => addToAiStep(around, parts.review?.usage));
           const counts: PathCounts = (isRecorded && safely(() => countByPath(given.review, contract))) || new Map();
           span.end((write) => {
             writeReview(write, reviewed, counts);
@@ -167,6 +172,7 @@ export function recordStep(
   place: StepPlace = { open: recording.open, attributes: initialAttributes(contract, true), around: activeSpan() },
 ): string | undefined {
   const step = priced(given);
+  safely(() => addToAiStep(place.around, step.usage));
   const reason = step.ok ? undefined : describeThrown(thrownIssue(step.error));
   new GuardedSpan(place.open, STEP_SPAN, place.attributes, place.context, step.durationMS).end((write) => {
     writeStep(write, step);
@@ -207,7 +213,7 @@ function initialAttributes({ name, version, isTool }: TracedContract, isStandalo
 
 /** Read at the start, since the caller may add to its messages afterwards. A redactor that throws leaves it all out. */
 function capturedInput({ input, recordInputs }: TracedContract, redactor?: Redactor): Attributes | undefined {
-  if (!input || !recordInputs || !redactor) return undefined;
+  if (!input || input.isWithheld || !recordInputs || !redactor) return undefined;
   return safely(() => {
     const attributes: Attributes = {};
     writeInput((key, value) => (attributes[key] = value), input, redactor);

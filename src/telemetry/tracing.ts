@@ -52,7 +52,9 @@ export interface ReviewTrace extends Scope {
   end(reviewed: Reviewed): void;
 }
 
-export interface AttemptTrace extends Scope {
+export interface AttemptTrace {
+  /** As `Scope`'s. `isJudging` is true once the response has come. */
+  activate<R>(work: () => Promise<R>, isJudging?: boolean): Promise<R>;
   end(ending: AttemptEnding): void;
 }
 

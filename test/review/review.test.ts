@@ -100,6 +100,11 @@ describe("with no second model", () => {
     expect(run.asked).toEqual([]);
   });
 
+  it("an optional key that it leaves out is no disagreement, and a row is", async () => {
+    const run = answeringAgain(() => json({ ...ORDER, lines: [BOLT] }), { ...ORDER, note: "Paid" });
+    expect(Object.keys(flagged(await reviewOf(Order, run)))).toEqual(["lines.1.name", "lines.1.price"]);
+  });
+
   it("the check stands where that answer fails", async () => {
     const run = answeringAgain(() => expect.unreachable());
     expect([flagged(await reviewOf(Order, run)), run.asked.length]).toEqual([{}, 1]);

@@ -108,7 +108,8 @@ export function fromGenerateText<TOOLS extends ToolSet = ToolSet>(
     return { ...last.reply, usage: whole.usage, text, ...exchangeOf(last, text, last.decoder) };
   };
   const id = typeof rest.model === "string" ? rest.model : rest.model.modelId;
-  return Object.assign(run, { [EXCHANGE]: { id, input: callerInput(rest) } });
+  const isWithheld = (rest.telemetry ?? rest.experimental_telemetry)?.recordInputs === false;
+  return Object.assign(run, { [EXCHANGE]: { id, input: { ...callerInput(rest), isWithheld } } });
 }
 
 function exchangeOf(step: Extendable, text: string | null, decoder: SchemaDecoder | undefined): object {

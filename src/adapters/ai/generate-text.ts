@@ -33,7 +33,7 @@ export async function generateText<
     : hostOptions(call);
   const generate = (): Promise<{ steps: object[] }> =>
     (ai.generateText as (settings: HostCall) => Promise<{ steps: object[] }>)(settings);
-  const result = await (enforced ? run.trace.activate(generate) : generate()).catch((error: unknown) => {
+  const result = await (enforced ? run.trace.start(generate) : generate()).catch((error: unknown) => {
     run.endBy(error);
     run.trace.end(call.abortSignal?.aborted ? "aborted" : "failed");
     throw error;

@@ -7,10 +7,11 @@ import {
 } from "@langfuse/tracing";
 import { context, createContextKey, trace, type Attributes, type Context, type Span } from "@opentelemetry/api";
 import { safely } from "../../errors/safely.ts";
-import { fields, string } from "../../primitives/fields.ts";
+import { string } from "../../primitives/fields.ts";
 import { createTracing, setting } from "../../telemetry/create-tracing.ts";
-import { GENERATION_NAME, generationOf, isModelCall, outsideOf, withoutOwnSpans } from "../../telemetry/generations.ts";
-import type { EndingSpan, OpenSpan } from "../../telemetry/guarded-span.ts";
+import { attributesOf, isAiStep } from "../../telemetry/foreign-spans.ts";
+import { GENERATION_NAME, generationOf, outsideOf, withoutOwnSpans } from "../../telemetry/generations.ts";
+import { type EndingSpan, JUDGING, type OpenSpan } from "../../telemetry/guarded-span.ts";
 import { HOST, shared } from "../../telemetry/host.ts";
 import {
   ATTEMPT_ATTRIBUTE,
@@ -29,6 +30,8 @@ import { clientSender, environmentSender } from "./score-sender.ts";
 /** Where `propagateAttributes` keeps a trace's name. */
 const TRACE_NAME = createContextKey("langfuse_trace_name");
 const ENVIRONMENT = createContextKey("langfuse_environment");
+
+const MAX_WATCHED = 200;
 
 /** What the dashboard filters on. Langfuse files any other tracer's attributes under these names by itself. */
 const FILTERED = [CALL_ATTRIBUTE.callOutcome, CALL_ATTRIBUTE.review, ATTEMPT_ATTRIBUTE.strategy];
@@ -87,18 +90,19 @@ export function langfuseTracing(options: LangfuseTracingOptions = {}): LangfuseT
       const isSure = !(ending.attributes[REVIEW_ATTRIBUTE.models] as string[] | undefined)?.[1];
       const attributes = generationOf(ending, request, isSure ? fallbackModel : undefined);
       const otelSpan = startSpan(GENERATION_NAME, version, inside, startTime);
+      shared[HOST]?.beforeEnd?.(otelSpan, { attributes: {}, requests: [request], skipsGenerations: true });
       new LangfuseGeneration({ otelSpan, attributes: { ...attributes, ...(prompt && { prompt }) } }).end();
     }
   }
 
   /** A middleware runs inside ai's span for the request. That has the cost, and Langfuse sums costs by user and session. */
   function claim(enclosing: Span | undefined): void {
-    if (!isModelCall(enclosing)) return;
+    if (!isAiStep(enclosing)) return;
     const link = prompt?.isFallback === false && {
       [FIELD.OBSERVATION_PROMPT_NAME]: prompt.name,
       [FIELD.OBSERVATION_PROMPT_VERSION]: prompt.version,
     };
-    enclosing.setAttributes({ ...owner, ...link, ...fields(fields(enclosing).attributes) } as Attributes);
+    enclosing.setAttributes({ ...owner, ...link, ...attributesOf(enclosing) });
   }
 
   const open: OpenSpan = (name, initial, parent, begun) => {
@@ -118,7 +122,7 @@ export function langfuseTracing(options: LangfuseTracingOptions = {}): LangfuseT
     }
     return {
       span,
-      context: generation && !name.startsWith(`${CALL_SPAN} `) ? watching(inside, below) : inside,
+      context: generation && !name.startsWith(`${CALL_SPAN} `) ? watching(inside, span, below) : inside,
       beforeEnd(ending) {
         const { metadata, ...shown } = observationOf(ending);
         for (const key of FILTERED)
@@ -128,7 +132,8 @@ export function langfuseTracing(options: LangfuseTracingOptions = {}): LangfuseT
         claim(ending.enclosing);
         if (generation)
           addGenerations(inside, startTime, ending, [...below, ...(shared[HOST]?.spansBelow?.(span) ?? [])]);
-        if (generation !== undefined) ending.requests = [];
+        if (generation) ending.requests = [];
+        ending.skipsGenerations = generation !== undefined;
       },
     };
   };
@@ -138,19 +143,22 @@ export function langfuseTracing(options: LangfuseTracingOptions = {}): LangfuseT
 
 /** Where the span will be filed: as Langfuse's processor marked it, or as the Langfuse destination will. */
 function environmentOf(span: Span, parent: Context): string | undefined {
-  const marked = fields(fields(span).attributes)[FIELD.ENVIRONMENT];
+  const marked = attributesOf(span)[FIELD.ENVIRONMENT];
   return string(marked ?? parent.getValue(ENVIRONMENT)) ?? shared[HOST]?.langfuseEnvironment;
 }
 
 /** A context that adds to `spans` each one that is made active in it, as a client that traces itself does. */
-function watching(inner: Context, spans: Span[]): Context {
+function watching(inner: Context, owner: Span, spans: Span[]): Context {
+  // A timer or a connection can keep the context long after the request.
+  if (!owner.isRecording() || spans.length >= MAX_WATCHED || inner.getValue(JUDGING) === owner) return inner;
   return {
     getValue: (key) => inner.getValue(key),
-    deleteValue: (key) => watching(inner.deleteValue(key), spans),
+    deleteValue: (key) => watching(inner.deleteValue(key), owner, spans),
     setValue(key, value) {
       const next = inner.setValue(key, value);
-      if (value !== undefined && value === trace.getSpan(next)) spans.push(value as Span);
-      return watching(next, spans);
+      const isOfRequest = key !== JUDGING && spans.length < MAX_WATCHED && owner.isRecording();
+      if (isOfRequest && value !== undefined && value === trace.getSpan(next)) spans.push(value as Span);
+      return watching(next, owner, spans);
     },
   };
 }

@@ -78,8 +78,8 @@ function batching(post: Post): ScoreSender {
         const { statusCode } = fields(error);
         if (error instanceof MissingKeys) warnOfLoss("LANGFUSE_PUBLIC_KEY and LANGFUSE_SECRET_KEY are not both set");
         else warnOfLoss(typeof statusCode === "number" ? `it answered ${statusCode}` : "it did not answer");
-        // A flush must not wait as long again for each batch.
-        if (statusCode !== 400) waiting.length = 0;
+        // A flush must not wait out the time-out for each batch.
+        if (typeof statusCode !== "number") waiting.length = 0;
       });
     }
   }

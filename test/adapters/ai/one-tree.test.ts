@@ -7,7 +7,7 @@ import { enforce, grounded } from "../../../src/index.ts";
 import { AGENT_WORKLOAD, runAgentWorkload } from "../../support/agent-workload.ts";
 import { memoryTelemetry } from "../../support/memory-telemetry.ts";
 import { ENTRY_POINTS } from "./entry-points.ts";
-import { failureOf, GOOD, INVALID, Invoice, serve } from "./support.ts";
+import { AI_MAJOR, failureOf, GOOD, INVALID, Invoice, serve } from "./support.ts";
 import { FUNCTIONS, output, WITH_MIDDLEWARE } from "./text/support.ts";
 
 const usage = { inputTokens: 1000, outputTokens: 100 };
@@ -141,6 +141,67 @@ test("a stream that nobody reads still ends its call", async () => {
   const { model } = await serve([GOOD]);
   streamText({ model, tracing, output, prompt: "Read." });
   await vi.waitFor(() => expect(treeOf(spans())).toEqual([{ "enforce unnamed": ["attempt OK"] }]));
+});
+
+describe("a stream is one call, however it ends", () => {
+  const fail = () => JSON.parse("{");
+  const stopping = ({ stopStream }) =>
+    new TransformStream({
+      transform(part, controller) {
+        if (part.type === "tool-call") stopStream();
+        controller.enqueue(part);
+      },
+    });
+  const retried = [lookUp(), { text: "Do", fault: "error", after: 1 }, "Done."];
+  test.each([
+    ["is aborted before it begins", [GOOD], () => ({ output, abortSignal: AbortSignal.abort() }), "aborted"],
+    ["has a stop condition that throws", [lookUp()], () => ({ stopWhen: fail }), "failed"],
+    ["is stopped by a transform", [lookUp(), "Done."], () => ({ experimental_transform: stopping }), "aborted"],
+    ["calls a tool that it lacks", [lookUp()], () => ({ tools: undefined, stopWhen: undefined }), "first_try"],
+    ["has no message, where ai may retry", [], () => ({ streamRetries: 2, prompt: undefined, messages: [] }), "failed"],
+    ["fails in mid-step", retried, () => ({ streamRetries: 2 }), AI_MAJOR === 7 ? "first_try" : "failed"],
+  ])("where it %s", async (_, script, settings, outcome) => {
+    const { tracing, spans } = memoryTelemetry();
+    const { model } = await serve(script);
+    await streamText({ model, tracing, maxRetries: 0, onError() {}, ...agent, ...settings() }).consumeStream();
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    expect(spans().flatMap(({ attributes }) => attributes["enforce.call.outcome"] ?? [])).toEqual([outcome]);
+  });
+});
+
+test.each(FUNCTIONS)("under %s, a fallback model's tool call is a step, and no waste", async (_, call) => {
+  const { tracing, spans } = memoryTelemetry();
+  const { model, openai } = await serve([{ status: 500 }, lookUp()]);
+  const settings = { fallbackModels: [openai.chat("gpt-4o")], tools: { lookUp: tool({ inputSchema }) }, maxRetries: 0 };
+  await call({ model, tracing, output, budget: costGuard(), ...agent, ...settings }).catch(() => {});
+  expect(treeOf(spans())).toEqual([
+    { "enforce invoice": ["attempt RUN_ERROR", "step", { "enforce lookUp": ["attempt OK"] }] },
+  ]);
+  expect(spans().at(-1).attributes).toMatchObject({
+    "enforce.result.outcome": "repaired",
+    "enforce.result.cost_usd": 0.0035,
+  });
+  expect(spans().at(-1).attributes["enforce.result.wasted_cost_usd"] ?? 0).toBe(0);
+});
+
+test("the prompt's fingerprint follows prepareStep, and fromGenerateText obeys recordInputs", async () => {
+  const { tracing, spans, everything } = memoryTelemetry({ captureInput: true });
+  const { model } = await serve([GOOD, GOOD, GOOD]);
+  await enforce(
+    Invoice,
+    fromGenerateText({ model, prompt: "Secret.", experimental_telemetry: { recordInputs: false } }),
+    { tracing },
+  );
+  expect(await everything()).not.toContain("Secret");
+  for (const system of ["A", "B"])
+    await generateText({ model, tracing, output, system: "Base.", prompt: "Read.", prepareStep: () => ({ system }) });
+  expect(
+    new Set(
+      spans()
+        .slice(2)
+        .map(({ attributes }) => attributes["enforce.prompt_fingerprint"]),
+    ).size,
+  ).toBe(2);
 });
 
 test("free text is traced only where `tracing` asks for it", async () => {

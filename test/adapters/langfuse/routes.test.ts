@@ -1,6 +1,7 @@
 import { OpenTelemetry } from "@ai-sdk/otel";
 import Anthropic from "@anthropic-ai/sdk";
 import { LangfuseClient } from "@langfuse/client";
+import { startActiveObservation } from "@langfuse/tracing";
 import { generateText, wrapLanguageModel } from "ai";
 import { LangfuseClient as LangfuseClient5 } from "langfuse-client-5";
 import { describe, expect, test } from "vitest";
@@ -112,13 +113,53 @@ describe.each([
   });
 });
 
-test("an invariant's request to another model does not pass for the attempt's own", async () => {
-  const { posted } = await startDestination();
-  const { model } = await serve([{ text: "yes", usage: { inputTokens: 9, outputTokens: 1 } }]);
-  const judge = () => generateText({ model, prompt: "Right?", telemetry: { integrations: [new OpenTelemetry()] } });
+describe.each([
+  ["startTelemetry", startDestination, () => undefined],
+  ["Langfuse's processor", startLangfuse, () => langfuseTracing({ generation: true })],
+])("by %s", (_, startRoute, tracing) => {
+  const replying = (model: string, inputTokens: number) => () => ({ text: GOOD, model, usage: { inputTokens } });
+
+  test("an invariant's request to the same model does not pass for the attempt's own", async () => {
+    const { posted } = await startRoute();
+    const { model } = await serve([{ text: "yes", usage: { inputTokens: 9, outputTokens: 1 } }]);
+    const judge = () => generateText({ model, prompt: "Right?", telemetry: { integrations: [new OpenTelemetry()] } });
+    await enforce(Bill, replying("gpt-4o-mini", 70), {
+      tracing: tracing(),
+      invariants: [() => judge().then(() => true)],
+    });
+    expect(inputByModel(await posted())).toEqual({ "gpt-4o-mini": 79 });
+  });
+
+  test("a call inside a run counts apart, unless its answer is the run's", async () => {
+    const { posted } = await startRoute();
+    const inner = () => enforce(Bill, replying("gpt-4o-mini", 9), { tracing: tracing() });
+    await enforce(Bill, () => inner().then(replying("gpt-4o", 70)), { tracing: tracing() });
+    await enforce(Bill, () => inner().then(replying("gpt-4o-mini", 9)), { tracing: tracing() });
+    expect(inputByModel(await posted())).toEqual({ "gpt-4o": 70, "gpt-4o-mini": 18 });
+  });
+
+  test("a call that gives up under the middleware is paid for in ai's span", async () => {
+    const { posted } = await startRoute();
+    const served = await serve(() => ({ text: "No.", usage: { inputTokens: 1000, outputTokens: 1 } }));
+    const middleware = enforceMiddleware({ tracing: tracing(), maxAttempts: 2 });
+    const settings = { output, prompt: "Read.", telemetry: { integrations: [new OpenTelemetry()] } };
+    await expect(
+      generateText({ model: wrapLanguageModel({ model: served.model, middleware }), ...settings }),
+    ).rejects.toThrow();
+    expect(inputByModel(await posted())).toEqual({ "gpt-4o-mini": 2000 });
+  });
+});
+
+test("inside the user's own generation, ours is made only where it is asked for, and Phoenix gets its usage", async () => {
+  const [langfuse, otlp] = [await httpBackend(), await httpBackend()];
+  const { flush } = await start({ langfuse: { ...KEYS, baseUrl: langfuse.url }, otlp: { url: otlp.url } });
   const run = () => ({ text: GOOD, model: "llama3", usage: { inputTokens: 70, outputTokens: 7 } });
-  await enforce(Bill, run, { invariants: [() => judge().then(() => true)] });
-  expect(inputByModel(await posted())).toEqual({ llama3: 70, "gpt-4o-mini": 9 });
+  for (const tracing of [undefined, langfuseTracing({ generation: true })])
+    await startActiveObservation("mine", () => enforce(Bill, run, { tracing }), { asType: "generation" });
+  await enforce(Bill, run, { tracing: langfuseTracing({ generation: false }) });
+  await flush();
+  expect(inputByModel(langfuse.spans)).toEqual({ llama3: 70 });
+  expect(otlp.spans.flatMap(({ attributes }) => attributes["llm.token_count.prompt"] ?? [])).toEqual([70, 70]);
 });
 
 test("under the middleware, ai's priced span gets the user, the session and the prompt", async () => {

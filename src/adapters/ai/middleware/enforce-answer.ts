@@ -13,6 +13,7 @@ import type { RepairReport } from "../repair-options.ts";
 import type { Shape } from "../schema/shape.ts";
 import type { Accepted } from "../stream/feed.ts";
 import type { Enforcement, Transport } from "./enforce-step.ts";
+import { traceStep } from "./trace-step.ts";
 
 /** `text` is the accepted JSON, where that is not the model's own text. */
 export type AnswerOutcome = { report: RepairReport } & (
@@ -25,11 +26,12 @@ export type AnswerOutcome = { report: RepairReport } & (
  * request failed and the one in its place calls a tool. Rejects if no model answers.
  */
 export async function enforceAnswer(
-  { options, params, shape, retryRule, extension }: Enforcement & { shape: Shape },
+  enforcement: Enforcement & { shape: Shape },
   { steps, veto }: Transport,
   models: Model[],
   first: Sent | undefined,
 ): Promise<AnswerOutcome | undefined> {
+  const { options, params, shape, retryRule, extension } = enforcement;
   const toolStep = first && !first.response ? new AbortController() : undefined;
   const signal = toolStep && AbortSignal.any([toolStep.signal, ...(params.abortSignal ? [params.abortSignal] : [])]);
   const latest = (): Step | undefined => steps.findLast(({ failure }) => !failure);
@@ -38,6 +40,13 @@ export async function enforceAnswer(
   const result = await runLoop(shape.schema, models, loopOptions(options, signal ?? params.abortSignal), {
     ...extension,
     first,
+    traceStep:
+      toolStep &&
+      ((sent, model) => {
+        const isStep = !read && (sent as Sent<Step>).response?.callsTools === true;
+        if (isStep) traceStep(sent as Sent<Step>, model, enforcement);
+        return isStep;
+      }),
     async read(reply, schema) {
       // Not before now, when the loop has booked what the step cost.
       if (toolStep && latest()?.callsTools && !read) {

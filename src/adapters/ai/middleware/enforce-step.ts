@@ -1,25 +1,22 @@
 import type { ToolSet } from "ai";
 import type { StopReason } from "../../../answer/attempt-detail.ts";
-import { safely } from "../../../errors/safely.ts";
 import { attachProgress } from "../../../loop/attach-progress.ts";
 import type { LoopExtension } from "../../../loop/loop-extension.ts";
-import { tracedContract } from "../../../loop/plan.ts";
-import { tracerOf } from "../../../loop/run-loop.ts";
 import type { RetryRule } from "../../../providers/errors/with-retries.ts";
 import { wasStopped } from "../../../providers/replies/finish-reason.ts";
-import type { Model as RequestModel } from "../../../request/model.ts";
 import { sendRequest, type Sent } from "../../../request/send-request.ts";
 import { drawReview } from "../../../review/review-plan.ts";
 import type { CallTrace } from "../../../telemetry/tracing.ts";
-import { instructionsFor, loopOptions } from "../loop-options.ts";
+import { instructionsFor } from "../loop-options.ts";
 import type { Model, ModelParams, ModelResult } from "../model/model-types.ts";
 import { aiRetryRule, type ProviderCall, providerModel } from "../model/provider-model.ts";
 import { reviewModels } from "../model/review-models.ts";
 import { mayCallTools, usageOf, type Step } from "../model/step.ts";
 import type { RepairOptions } from "../repair-options.ts";
-import { ANY_JSON, type Shape } from "../schema/shape.ts";
+import type { Shape } from "../schema/shape.ts";
 import { enforceAnswer, type AnswerOutcome } from "./enforce-answer.ts";
 import { mendToolCalls, type MendedCalls } from "./mend-tool-calls.ts";
+import { traceStep } from "./trace-step.ts";
 
 /** What one step of generateText, streamText or an agent is held to. */
 export interface Enforcement {
@@ -74,7 +71,11 @@ export async function enforceStep(given: Enforcement, transport: Transport): Pro
   // A request that may call tools is no attempt until it proves to be the answer, so it is sent before the loop.
   let first: Sent<Step> | undefined;
   const [sender] = models as [(typeof models)[number]];
-  const recordStep = (): void => void safely(() => first && traceStep(first, sender, enforcement));
+  let isTraced = false;
+  const traceFirst = (): void => {
+    if (first && !isTraced) traceStep(first, sender, enforcement);
+    isTraced = true;
+  };
   if (!shape || mayCallTools(params)) {
     const started = extension?.startedAt ?? performance.now();
     const { abortSignal: signal } = params;
@@ -92,7 +93,7 @@ export async function enforceStep(given: Enforcement, transport: Transport): Pro
       if ("refusal" in sent) throw sent.refusal;
       if (!sent.response && !shape) throw sent.error;
     } catch (error) {
-      recordStep();
+      traceFirst();
       attachProgress(error, extension?.progress?.(undefined), started);
       throw error;
     }
@@ -111,20 +112,16 @@ export async function enforceStep(given: Enforcement, transport: Transport): Pro
   if (outcome) return outcome;
 
   const last = latest();
-  // A request that the loop made is one of its attempts. So is one that is cut off in a call which cannot be completed.
-  let isUnrecorded = first?.response !== undefined;
-  const recordOnce = (): void => {
-    if (isUnrecorded) recordStep();
-    isUnrecorded = false;
-  };
-  if (!shape || !stoppedInToolCall(last)) recordOnce();
+  // The loop has traced a first request that failed. One that is cut off in a tool call may yet become an attempt.
+  isTraced = !first?.response;
+  if (!shape || !stoppedInToolCall(last)) traceFirst();
   const { reasks, ...mended } = await mendToolCalls(last, enforcement, call).catch((error: unknown) => {
-    recordOnce();
+    traceFirst();
     throw error;
   });
   const passed = { kind: "passed", last, usage: usageOf([last, ...reasks]), ...mended } as const;
   if (!shape || mended.finishReason.unified === "tool-calls" || !stoppedInToolCall(last)) {
-    recordOnce();
+    traceFirst();
     return passed;
   }
   // ai would end the run here with no answer. Asked again with its tools off, the model could only guess.
@@ -132,21 +129,6 @@ export async function enforceStep(given: Enforcement, transport: Transport): Pro
   const once = { ...enforcement, shape, options: { ...options, maxAttempts: 1 } };
   const failed = await answer(once, { durationMS: 0, ...first, response });
   return { ...(failed ?? passed), usage: passed.usage };
-}
-
-function traceStep(sent: Sent<Step>, { id, input }: Pick<RequestModel, "id" | "input">, held: Enforcement): void {
-  const { response, durationMS, costUSD } = sent;
-  const { options, params, shape, parent } = held;
-  // A name that the model made up would be content.
-  const tools = (response?.toolCalls ?? [])
-    .map(({ toolName }) => toolName)
-    .filter((called) => params.tools?.some(({ name }) => name === called));
-  const { model, usage } = response?.reply ?? {};
-  const error = "error" in sent ? sent.error : undefined;
-  const step = { ok: response !== undefined, model, requestedModel: id, usage, costUSD, durationMS, tools, error };
-  if (parent) return parent.recordStep?.(step);
-  const contract = tracedContract((shape ?? ANY_JSON).schema, loopOptions(options, undefined), {}, input);
-  tracerOf(options)?.recordStep?.(contract, step);
 }
 
 /** For the middleware, which has no result of its own: the review as `providerMetadata.reask.review`. */

@@ -33,11 +33,30 @@ export function replaceStreams(result: HostResult, streamed: StreamedRun, option
     ended ??= drain();
   });
 
+  /** A stream can end with none of ai's callbacks: where a transform stops it, or the caller's own code throws. */
+  async function* tracedParts(): AsyncGenerator<Part> {
+    // Where it stops short of its finish with no error.
+    let failure: "failed" | "aborted" | undefined = "aborted";
+    try {
+      for await (const part of hostParts()) {
+        if (part.type === "start-step") failure = "aborted";
+        else if (part.type === "error") failure = "failed";
+        else if (part.type === "finish" && failure !== "failed")
+          failure = part.finishReason === "error" ? "failed" : undefined;
+        yield part;
+      }
+    } catch (error) {
+      streamed.endTrace("failed");
+      throw error;
+    }
+    streamed.endTrace(failure);
+  }
+
   /** ai runs steps, tools and callbacks only while its stream is read. */
   async function drain(): Ended {
     let failure: Awaited<Ended>;
     try {
-      for await (const part of hostParts()) {
+      for await (const part of tracedParts()) {
         const found = failureIn(part, streamed);
         if (found) failure ??= { error: found.error, broken: false };
       }
@@ -49,7 +68,7 @@ export function replaceStreams(result: HostResult, streamed: StreamedRun, option
 
   async function* liveParts(): AsyncGenerator<Part> {
     streamed.goLive();
-    for await (const part of hostParts()) {
+    for await (const part of tracedParts()) {
       finished ||= part.type === "finish";
       yield part;
     }
@@ -70,9 +89,10 @@ export function replaceStreams(result: HostResult, streamed: StreamedRun, option
 
   // ai's promises call this too. It shows no text to anybody, and whoever calls it wants the call finished.
   const quiet = Object.create(result, { [name]: { get: hostParts } }) as HostResult;
-  result.consumeStream = (settings) => {
+  result.consumeStream = async (settings) => {
     readers.stay();
-    return host.consumeStream.call(quiet, settings);
+    await host.consumeStream.call(quiet, settings);
+    if (streamed.run.trace.isOpen) await (ended ??= drain());
   };
   result.pipeTextStreamToResponse = (response, init) =>
     pipeTextStreamToResponse({ ...init, response, ...underBothNames(texts(response)) });

@@ -1,4 +1,4 @@
-import type { Enforcement } from "../middleware/enforce-step.ts";
+import type { Enforcement, StepOutcome } from "../middleware/enforce-step.ts";
 import { StreamedStep } from "../middleware/stream-step.ts";
 import type { ModelStream } from "../model/model-types.ts";
 import { ObjectContractError } from "../object-contract-error.ts";
@@ -17,6 +17,8 @@ export class StreamedRun {
   readonly #timers: ChunkTimers;
   readonly #settings: HostCall;
   #live = false;
+  /** Whether ai may run a step again after an error. */
+  readonly #mayRetry: boolean;
   #isInStep = false;
   #stepped: (() => void)[] = [];
 
@@ -25,12 +27,13 @@ export class StreamedRun {
     this.signal = call.abortSignal ? AbortSignal.any([call.abortSignal, own]) : own;
     this.held = call.delivery === "validated";
     this.run = new TextRun(call);
+    this.#mayRetry = call.streamRetries !== undefined;
     this.#timers = new ChunkTimers(call.timeout, (reason) => this.#controller.abort(reason));
     const { rest: timeout } = this.#timers;
     const settings = this.run.settings({ stream: (step) => this.#stream(step) });
     const onAbort: HostCall["onAbort"] = (event) => {
       this.run.endBy(this.signal.reason);
-      this.#endTrace("aborted");
+      this.endTrace("aborted");
       return call.onAbort?.(event);
     };
     this.#settings = {
@@ -46,14 +49,18 @@ export class StreamedRun {
   /** Calls ai's streamText inside the call's span. */
   start<Result>(streamText: (settings: HostCall) => Result): Result {
     let started!: { result: Result } | { error: unknown };
-    void this.run.trace.activate(async () => {
+    void this.run.trace.start(async () => {
       try {
         started = { result: streamText(this.#settings) };
       } catch (error) {
         started = { error };
       }
     });
-    if ("result" in started) return started.result;
+    if ("result" in started) {
+      // ai notices an abort only while its stream is read.
+      if (this.run.trace.isOpen) this.signal.addEventListener("abort", this.#endAborted);
+      return started.result;
+    }
     this.run.trace.end("failed");
     throw started.error;
   }
@@ -79,51 +86,51 @@ export class StreamedRun {
     return new Promise((resolve) => this.#stepped.push(resolve));
   }
 
-  /** For a call that ends between its steps. ai acts on whether these are given, so each is added only where needed. */
+  /** A step that is running ends the trace itself, once its spans have ended. */
+  endTrace(failure?: "failed" | "aborted"): void {
+    if (this.#isInStep) return;
+    this.signal.removeEventListener("abort", this.#endAborted);
+    this.run.trace.end(this.signal.aborted ? "aborted" : failure);
+  }
+
+  readonly #endAborted = (): void => this.endTrace();
+
+  /**
+   * These end the trace before the caller's own callbacks, which may flush it. Where ai retries, it acts on whether
+   * `onError` is given, and the end of the stream has to do.
+   */
   #endingCallbacks({
     onError,
     onFinish,
     onEnd = onFinish,
-    tools,
-    streamRetries,
   }: TextCall): Pick<HostCall, "onFinish" | "onEnd" | "onError"> {
+    if (this.#mayRetry) return {};
     const finish: HostCall["onFinish"] = (event) => {
-      this.#endTrace();
+      this.endTrace(event.finishReason === "error" ? "failed" : undefined);
       return onEnd?.(event);
     };
     const fail: HostCall["onError"] = (event) => {
-      this.#endTrace(this.signal.aborted ? "aborted" : "failed");
+      this.endTrace("failed");
       // oxlint-disable-next-line no-console -- ai's own default
       return onError ? onError(event) : console.error(event.error);
     };
-    return {
-      ...(tools && { onFinish: finish, onEnd: finish }),
-      ...((onError ?? streamRetries === undefined) && { onError: fail }),
-    };
-  }
-
-  /** A step that is running ends the trace itself, once its spans have ended. */
-  #endTrace(failure?: "failed" | "aborted"): void {
-    if (!this.#isInStep) this.run.trace.end(failure);
+    return { onFinish: finish, onEnd: finish, onError: fail };
   }
 
   async #stream(enforcement: Enforcement): Promise<ModelStream> {
     this.#isInStep = true;
+    // An answer is the call's last step, so its trace ends even if nobody reads the stream.
+    const settle = (kind: StepOutcome["kind"]): void => {
+      this.#isInStep = false;
+      if (kind === "accepted" || this.signal.aborted) this.endTrace();
+      else if (kind === "failed" && !this.#mayRetry) this.endTrace("failed");
+    };
     const step = new StreamedStep(enforcement, {
       endsInError: false,
       onEvent: (event) => this.#timers.hear(event),
-      onOutcome: (outcome) => {
-        this.run.outcome = outcome;
-        this.#isInStep = false;
-        // Not left to `onFinish`, which ai calls only if the stream is read to its end.
-        const goesOn = outcome.kind === "passed" && outcome.last.callsTools;
-        if (!goesOn || this.signal.aborted) this.#endTrace(this.signal.aborted ? "aborted" : undefined);
-      },
+      onOutcome: (outcome) => settle((this.run.outcome = outcome).kind),
     });
-    step.outcome.catch(() => {
-      this.#isInStep = false;
-      this.#endTrace(this.signal.aborted ? "aborted" : "failed");
-    });
+    step.outcome.catch(() => settle("failed"));
     this.steps.push(step);
     if (this.#live) step.goLive();
     for (const resolve of this.#stepped.splice(0)) resolve();

@@ -108,7 +108,7 @@ export class TextRun {
     const step = async (params: ModelParams): Promise<Enforcement> => {
       this.outcome = undefined;
       const shape = this.output && (await outputShape(this.output));
-      const { parent, trace } = this.trace.startStep(shape);
+      const { parent, trace } = this.trace.startStep(shape, callerInput(params));
       return {
         params,
         models,

@@ -25,21 +25,34 @@ export class TextTrace {
   readonly #tracer: CallTracer | undefined;
   readonly #contract: TracedContract;
   #call: OpenCall | undefined;
+  #endedAs: Ending["outcome"] | undefined;
 
   constructor(options: RepairOptions<unknown>, extension: LoopExtension<unknown>, input: CallerInput) {
     this.#tracer = tracerOf(options);
     this.#contract = tracedContract(ANY_JSON.schema, loopOptions(options, undefined), extension, input);
   }
 
-  activate<R>(work: () => Promise<R>): Promise<R> {
-    return this.#open()?.trace.activate(work) ?? work();
+  get isOpen(): boolean {
+    return this.#call !== undefined;
   }
 
-  /** What one step records through. A step that ai retries after the call has ended begins another call. */
-  startStep(shape: Shape | undefined): Pick<Enforcement, "parent"> & Pick<LoopExtension<unknown>, "trace"> {
+  /** Starts the span, and runs the whole call in it. */
+  start<R>(work: () => Promise<R>): Promise<R> {
+    const trace = safely(() => this.#tracer?.startCall(this.#contract));
+    this.#call = trace && { trace, started: performance.now(), attempts: 0, isRepaired: false };
+    return trace ? trace.activate(work) : work();
+  }
+
+  /** What one step records through. */
+  startStep(
+    shape: Shape | undefined,
+    input: CallerInput,
+  ): Pick<Enforcement, "parent"> & Pick<LoopExtension<unknown>, "trace"> {
     if (shape) this.#contract.schema = shape.schema;
-    const call = this.#open();
-    if (!call) return { parent: {}, trace: () => undefined };
+    this.#contract.input = input;
+    const call = this.#call;
+    // ai may begin a step after an abort, which sends nothing. Any other that comes after the end is traced by itself.
+    if (!call) return this.#endedAs === "aborted" ? { parent: {}, trace: () => undefined } : {};
     const { trace } = call;
     call.ending = undefined;
     const loop: CallTrace = {
@@ -65,17 +78,13 @@ export class TextTrace {
     const call = this.#call;
     if (!call) return;
     this.#call = undefined;
-    const ending = call.ending ?? {
-      outcome: failure ?? (call.isRepaired ? "repaired" : "first_try"),
-      stopReason: undefined,
-    };
-    const outcome = ending.outcome === "first_try" && call.attempts > 1 ? "repaired" : ending.outcome;
-    safely(() => call.trace.end({ ...ending, outcome, durationMS: performance.now() - call.started }));
-  }
-
-  #open(): OpenCall | undefined {
-    if (this.#call) return this.#call;
-    const trace = safely(() => this.#tracer?.startCall(this.#contract));
-    return (this.#call = trace && { trace, started: performance.now(), attempts: 0, isRepaired: false });
+    // A loop is also aborted where its model calls a tool, and the call then goes on.
+    const own = call.ending?.outcome === "aborted" ? undefined : call.ending;
+    const wasRepaired = own ? call.attempts > 1 : call.attempts > 0 || call.isRepaired;
+    const given = own?.outcome ?? failure ?? "first_try";
+    const outcome = (this.#endedAs = given === "first_try" && wasRepaired ? "repaired" : given);
+    safely(() =>
+      call.trace.end({ outcome, stopReason: own?.stopReason, durationMS: performance.now() - call.started }),
+    );
   }
 }
