@@ -30,6 +30,7 @@ Examples:
   reask check answer.txt --schema invoice.schema.json
   reask run in.jsonl --contract invoice.mjs --model gpt-4o-mini --out out.jsonl
   reask eval cases.csv --contract invoice.mjs --model gpt-4o-mini
+  reask cases --where outcome=failed --out cases.csv
   reask report --html report.html
   reask replay --schema stricter.schema.json
   reask dashboards grafana prometheus --out monitoring
