@@ -4,7 +4,7 @@ import { tell } from "../report/terminal/output.ts";
 import { fieldMoves, judged, type Pair, SIGNIFICANCE } from "./compare-runs.ts";
 import type { CaseResult, Differences, ModelRun } from "./evaluation.ts";
 import type { EvaluateOptions } from "./options.ts";
-import { type Effort, type FinishedRun, type Host, runEvaluation } from "./run-evaluation.ts";
+import { type CaseCost, type FinishedRun, type Host, runEvaluation } from "./run-evaluation.ts";
 import { correctedLevel, type Moves } from "./score/statistics.ts";
 
 export interface ComparedRun {
@@ -42,21 +42,23 @@ export async function compareModels(
   }));
 }
 
-type Measured = CaseResult & Effort;
+type Measured = CaseResult & CaseCost;
 
-/** For each figure, a case's value, of which more is better. */
+/**
+ * For each figure, a case's value, of which more is better. Time has no test: the models run one after the other, so a
+ * busy minute would slow all of one model's cases.
+ */
 const MEASURES: Record<Exclude<keyof Differences, "fields">, (each: Measured) => number> = {
   right: ({ verdict }) => Number(verdict === "right"),
   wrong: ({ verdict }) => -Number(verdict === "wrong"),
   failed: ({ verdict }) => -Number(verdict === "failed"),
   cost: ({ costUSD = NaN }) => -costUSD,
-  time: ({ durationMS }) => -(durationMS || NaN),
 };
 
 /** By sign tests over the cases, corrected so that chance marks anything in the whole table in at most 5% of runs. */
 function differencesFromFirst([first, ...others]: readonly FinishedRun[]): Differences[] {
-  const measured = ({ evaluation, efforts }: FinishedRun): Measured[] =>
-    efforts.map((effort, at) => ({ ...(evaluation.results[at] as CaseResult), ...effort }));
+  const measured = ({ evaluation, costs }: FinishedRun): Measured[] =>
+    costs.map((cost, at) => ({ ...(evaluation.results[at] as CaseResult), ...cost }));
   const earlier = new Map(measured(first as FinishedRun).map((each) => [each.index, each]));
   const tests = others.map((other) => {
     const pairs = measured(other).flatMap((now): (Pair & Record<"before" | "now", Measured>)[] => {

@@ -20,7 +20,7 @@ export interface ModelRow {
 }
 
 export const MARKS_MEAN =
-  "▲ better and ▼ worse than the first model by more than chance (sign tests, 5% for all together).";
+  "▲ better and ▼ worse than the first model by more than chance (sign tests, 5% for all together). Time is not tested.";
 
 /** The fields come in the order of how far the models are apart. */
 export function modelRows(runs: readonly ModelFigures[]): ModelRow[] {
@@ -64,9 +64,7 @@ export function modelRows(runs: readonly ModelFigures[]): ModelRow[] {
       cell(costUSD && costUSD / cases, formatUSD, differences?.cost),
     ),
     row("Cost a right case", "cost", ({ costUSD, right }) => cell(costUSD && costUSD / right, formatUSD)),
-    row("Time a case, median", "time", ({ durationMS, differences }) =>
-      cell(durationMS.median, formatDuration, differences?.time),
-    ),
+    row("Time a case, median", "time", ({ durationMS }) => cell(durationMS.median, formatDuration)),
   ];
 }
 

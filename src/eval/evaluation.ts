@@ -175,7 +175,7 @@ export interface Evaluation extends Record<CaseVerdict, number> {
 }
 
 /** Where a model's figure differs from the first model's by more than chance. */
-export interface Differences extends Partial<Record<CaseVerdict | "cost" | "time", "better" | "worse">> {
+export interface Differences extends Partial<Record<CaseVerdict | "cost", "better" | "worse">> {
   fields: Record<string, "better" | "worse">;
 }
 

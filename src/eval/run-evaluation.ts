@@ -47,13 +47,12 @@ export interface FinishedRun {
   ending: Ending;
   cases: ReadCases;
   /** In the order of `evaluation.results`. */
-  efforts: Effort[];
+  costs: CaseCost[];
 }
 
-export interface Effort {
+export interface CaseCost {
   index: number;
   costUSD: number | undefined;
-  durationMS: number;
 }
 
 /** Answers the cases that have no result yet, then scores all results. */
@@ -139,15 +138,15 @@ export async function runEvaluation(options: EvaluateOptions, host: Host, given?
       },
     });
     const reviews = review && createReviewTally(review);
-    const efforts: Effort[] = [];
-    const evaluation = scoreResults(outputs.lines, cases, scoring, { baseline, reviews, page, efforts });
+    const costs: CaseCost[] = [];
+    const evaluation = scoreResults(outputs.lines, cases, scoring, { baseline, reviews, page, costs });
     if (resumed.askedOtherwise > 0) evaluation.askedOtherwise = resumed.askedOtherwise;
     if (run) evaluation.experiment = { name: run.name, url: await run.finish() };
     if (calibrate && reviews && evaluation.review)
       evaluation.review.calibration = calibrate(reviews.cases, evaluation.unanswered);
     if (evaluation.unanswered > 0 && ending.stopped !== undefined) evaluation.stopped = ending.stopped;
     await page?.write(evaluation);
-    return { evaluation, ending, cases, efforts };
+    return { evaluation, ending, cases, costs };
   } finally {
     if (scratch) rmSync(scratch, { recursive: true, force: true });
   }
@@ -168,25 +167,24 @@ interface Extras {
   baseline: Baseline | undefined;
   reviews: ReviewTally | undefined;
   page: Page | undefined;
-  efforts: Effort[];
+  costs: CaseCost[];
 }
 
 function scoreResults(
   file: string,
   { inputs, expected }: Cases,
   scoring: Scoring,
-  { baseline, reviews, page, efforts }: Extras,
+  { baseline, reviews, page, costs }: Extras,
 ): Evaluation {
   const tally = createTally();
   const pairs: Pair[] = [];
-  for (const line of resultsInOrder(file) as Iterable<EvalLine>) {
+  for (const line of resultsInOrder(file)) {
     const listed = inputs.listed[line.index - 1] as Listed;
     const scored = scoreCase(line, expected[line.index - 1], scoring);
     const before = baseline?.cases.get(line.index);
     tally.add(listed, line, scored);
     reviews?.add(line, scored);
-    const durationMS = (line.history ?? []).reduce((sum, attempt) => sum + attempt.durationMS, 0);
-    efforts.push({ index: line.index, costUSD: line.costUSD, durationMS });
+    costs.push({ index: line.index, costUSD: line.costUSD });
     page?.add(idOf(listed), line, scored, before?.verdict);
     if (before) pairs.push({ id: idOf(listed), before, now: outcomeOf(scored) });
   }

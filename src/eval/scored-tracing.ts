@@ -17,8 +17,6 @@ import type { ScoredCase } from "./score/score-case.ts";
 
 /** The name of the score in Langfuse. */
 const VERDICT_SCORE = "enforce.eval";
-/** Langfuse compares experiments by the average of a number. */
-const RIGHT_SCORE = "enforce.eval_right";
 const COMMENT_CHARS = 1000;
 
 export interface ScoredTracing {
@@ -53,7 +51,6 @@ export function scoredTracing(given: Tracing | false | undefined, item?: Experim
     const fields = verdict === "wrong" ? `: ${[...new Set(wrong)].join(", ")}` : "";
     const comment = shorten(`Case ${id}${fields}`, COMMENT_CHARS);
     send({ ...target, name: VERDICT_SCORE, dataType: "CATEGORICAL", value: verdict, comment });
-    if (item) send({ ...target, name: RIGHT_SCORE, dataType: "BOOLEAN", value: Number(verdict === "right"), comment });
     const ending = endingOf(traced.span);
     if (ending && !ending.isScored) for (const each of reviewScores(ending.attributes)) send({ ...target, ...each });
     return traceId;
