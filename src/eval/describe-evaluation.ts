@@ -21,20 +21,36 @@ export function formatInterval([low, high]: Interval): string {
   return `${Math.floor(low * 100)}–${Math.ceil(high * 100)}%`;
 }
 
-export type FieldRow = [path: string, figures: FieldFigures];
+/** `isSurplus`: the path counts only the surplus items of a list of objects, so none of its values can be right. */
+export type FieldRow = [path: string, figures: FieldFigures, isSurplus: boolean];
 
-/** The worst first. */
-export function fieldRows({ fields }: Figures): FieldRow[] {
-  return Object.entries(fields).sort(([, a], [, b]) => a.right / a.of - b.right / b.of);
+/** The worst first. Surplus items rank by their share of all the list's items, as if they were wrong values among them. */
+export function fieldRows({ fields }: Pick<Figures, "fields">): FieldRow[] {
+  const entries = Object.entries(fields);
+  const ranked = entries.map(([path, field]): { row: FieldRow; share: number } => {
+    const { right, of, madeUp, failed } = field;
+    const members =
+      path.endsWith("*") && madeUp + failed === of ? entries.filter(([other]) => other.startsWith(`${path}.`)) : [];
+    const items = members.reduce((most, [, member]) => Math.max(most, member.of), 0);
+    return { row: [path, field, items > 0], share: items > 0 ? items / (items + of) : right / of };
+  });
+  return ranked.sort((a, b) => a.share - b.share).map(({ row }) => row);
 }
 
 export const FAULTS = { wrong: "Other value", madeUp: "Made up", missing: "Missing", failed: "Gave up" } as const;
 
 export const FIELD_COLUMNS: Column<FieldRow>[] = [
   { title: "Field", cell: ([path]) => formatPath(path), text: true },
-  { title: "Right", cell: ([, { right, of }]) => `${formatCount(right)} of ${formatCount(of)}` },
-  { title: "Share", cell: ([, { right, of }]) => formatRate(right / of) },
-  { title: "Interval", cell: ([, { right, of }]) => formatInterval(interval(right, of)) },
+  {
+    title: "Right",
+    cell: ([, { right, of }, isSurplus]) =>
+      isSurplus ? `${formatCount(of)} surplus` : `${formatCount(right)} of ${formatCount(of)}`,
+  },
+  { title: "Share", cell: ([, { right, of }, isSurplus]) => formatRate(isSurplus ? null : right / of) },
+  {
+    title: "Interval",
+    cell: ([, { right, of }, isSurplus]) => (isSurplus ? "–" : formatInterval(interval(right, of))),
+  },
   ...Object.entries(FAULTS).map(([key, title]): Column<FieldRow> => ({
     title,
     cell: ([, figures]) => formatCount(figures[key as keyof typeof FAULTS]),
