@@ -43,12 +43,17 @@ export function showMore<Item>(
   return more;
 }
 
-export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[], whenEmpty: string): HTMLElement {
+export function table<Row>(
+  rows: readonly Row[],
+  columns: readonly Column<Row>[],
+  whenEmpty: string,
+  first = FIRST_ROWS,
+): HTMLElement {
   if (rows.length === 0) return empty(whenEmpty);
   const head = el("tr", "", ...columns.map(({ title, kind = "" }) => el("th", kind, title)));
   const body = el("tbody", "");
   const line = (row: Row): HTMLElement =>
     el("tr", "", ...columns.map(({ cell, kind = "" }) => el("td", kind, cell(row))));
-  const more = showMore(body, rows, line, FIRST_ROWS);
+  const more = showMore(body, rows, line, first);
   return el("div", "table", el("table", "", el("thead", "", head), body), more);
 }
