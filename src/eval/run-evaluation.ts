@@ -187,7 +187,7 @@ function scoreResults(
     reviews?.add(line, scored);
     const durationMS = (line.history ?? []).reduce((sum, attempt) => sum + attempt.durationMS, 0);
     efforts.push({ index: line.index, costUSD: line.costUSD, durationMS });
-    page?.add(idOf(listed), line, scored, before?.verdict);
+    page?.add({ id: idOf(listed), line, scored, expected: expected[line.index - 1], before }, scoring, baseline);
     if (before) pairs.push({ id: idOf(listed), before, now: outcomeOf(scored) });
   }
   const { results, ...figures } = tally.finish(expected.length);

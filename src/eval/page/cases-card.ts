@@ -1,125 +1,88 @@
 import { formatCount, formatPath, plural } from "../../report/format.ts";
-import { colourOf } from "../../report/page/colours.ts";
-import { button, card, disclosure, dot, el, empty, type Child } from "../../report/page/dom.ts";
-import { showMore, table, type Column } from "../../report/page/table.ts";
-import { FAULTS, VERDICTS, type Figures } from "../describe-evaluation.ts";
-import type { ShownAttempt, ShownCase, ShownConfidence, ShownField } from "../page-data.ts";
-import { formatConfidence } from "../review/describe-review.ts";
-import { documentView } from "./document-view.ts";
+import { button, card, el, empty, type Child } from "../../report/page/dom.ts";
+import { showMore } from "../../report/page/table.ts";
+import { fieldRows } from "../describe-evaluation.ts";
+import type { EvalPageData, ListName, ShownCase } from "../page-data.ts";
+import { caseView } from "./case-view.ts";
+import { type EvalView, followLinks, linkTo } from "./links.ts";
 
 const FIRST_CASES = 20;
 
-interface View {
-  label: string;
-  total: number;
-  includes: (shown: ShownCase) => boolean;
-}
-
-const isFault = ({ outcome }: ShownField): boolean => outcome in FAULTS;
-const isDoubtful = ({ review }: ShownField): boolean => review?.needsReview ?? false;
-
-const FIELD_COLUMNS: Column<ShownField>[] = [
-  { title: "Field", cell: ({ path }) => formatPath(path) },
-  { title: "Expected", cell: ({ expected }) => el("code", "", expected || "–") },
-  { title: "Answer", cell: (field) => el("code", isFault(field) ? "fault" : "", field.actual || "–") },
-  { title: "Verdict", cell: ({ outcome }) => (outcome === "right" || outcome === "empty" ? "Right" : FAULTS[outcome]) },
-];
-
-const REVIEW_COLUMN: Column<ShownField> = {
-  title: "Confidence",
-  cell: ({ review }) => (review ? confidenceView(review) : "–"),
+/** `ofField` ends the sentence "Cases in which the field …". */
+const LISTS: Record<ListName, { title: string; ofField: string }> = {
+  all: { title: "All", ofField: "is scored" },
+  right: { title: "Right", ofField: "is right, whatever the other fields are" },
+  wrong: { title: "Wrong", ofField: "was accepted with another, a made-up or a missing value" },
+  failed: { title: "Failed", ofField: "has no value because the loop gave up" },
+  review: { title: "Needs review", ofField: "needs review" },
+  worse: { title: "Worse", ofField: "has more wrong values than in the baseline, of those that both runs accepted" },
+  better: { title: "Better", ofField: "has fewer wrong values than in the baseline, of those that both runs accepted" },
 };
 
-function confidenceView({ confidence, needsReview, reasons }: ShownConfidence): HTMLElement {
-  const why = reasons.join(", ") || "low confidence";
-  return needsReview
-    ? el("mark", "doubtful", `${formatConfidence(confidence)} · ${why}`)
-    : el("span", "note", formatConfidence(confidence));
-}
+export function casesCard({ cases, figures, totals }: EvalPageData): HTMLElement {
+  const lengths = new Map(totals);
+  const names: ListName[] = ["all", "right", "wrong", "failed"];
+  if (figures.review) names.push("review");
+  if (figures.baseline) names.push("worse", "better");
+  // A list's surplus items may be in the baseline alone.
+  const fields = [...new Set([...fieldRows(figures).map(([path]) => path), ...totals.flatMap(([path]) => path ?? [])])];
+  let view: EvalView = {};
 
-function attemptView({ category, strategy, text, issues }: ShownAttempt, at: number): HTMLElement {
-  const name = `${at + 1}. ${category ?? "Accepted"}${strategy ? ` · ${strategy}` : ""}`;
-  return el(
-    "li",
-    "",
-    el("h3", "caption", el("span", "name", dot(colourOf(category ?? "none")), name)),
-    text && el("pre", "", text),
-    issues.length > 0 && el("ul", "issues", ...issues.map((issue) => el("li", "", issue))),
-  );
-}
-
-function details(shown: ShownCase): Child[] {
-  const fields = shown.fields.toSorted(
-    (a, b) => Number(isFault(b)) - Number(isFault(a)) || Number(isDoubtful(b)) - Number(isDoubtful(a)),
-  );
-  const columns = fields.some(({ review }) => review) ? [...FIELD_COLUMNS, REVIEW_COLUMN] : FIELD_COLUMNS;
-  const others = (shown.review?.others ?? []).map((other) =>
-    el("p", "sentence", `${formatPath(other.path)} needs review: `, confidenceView(other)),
-  );
-  const answer = el(
+  // Choices go by position, since what an option shows is made safe and may differ from the value.
+  const select = el("select", "", ...["All fields", ...fields.map(formatPath)].map((text) => el("option", "", text)));
+  select.ariaLabel = "Field";
+  select.addEventListener("change", () => change({ field: fields[select.selectedIndex - 1] }));
+  const tabs = names.map((name) => ({ name, element: button("", () => change({ cases: name })) }));
+  const controls = el(
     "div",
-    "",
-    shown.verdict === "failed" &&
-      el("p", "notice", "The loop gave up. This is its last answer, which nobody received."),
-    table(fields, columns, "Nothing was expected."),
-    ...others,
-    el("ol", "attempts", ...shown.attempts.map(attemptView)),
+    "filters",
+    el("label", "", el("span", "", "Field"), select),
+    el("div", "views", ...tabs.map(({ element }) => element)),
   );
-  return [el("div", "beside", documentView(shown), answer)];
-}
-
-function caseView(shown: ShownCase): HTMLElement {
-  const { id, verdict, before, fields, attempts, review } = shown;
-  const faults = fields.filter(isFault).map(({ path }) => formatPath(path));
-  const summary = [
-    el("span", `badge ${verdict}`, verdict),
-    el("span", "contract", id),
-    el("span", "steps", faults.slice(0, 6).join(", ") + (faults.length > 6 ? ", …" : "")),
-    el(
-      "span",
-      "figure note",
-      [review?.needed && "needs review", before && before !== verdict && `was ${before}`].filter(Boolean).join(", "),
-    ),
-    el("span", "figure note time", attempts.length > 0 && plural(attempts.length, "attempt")),
-  ];
-  return disclosure("call", summary, () => details(shown));
-}
-
-function viewsOf(figures: Figures): View[] {
-  const views: View[] = [
-    { label: "All", total: figures.cases, includes: () => true },
-    ...VERDICTS.map(({ verdict, title }): View => ({
-      label: title,
-      total: figures[verdict],
-      includes: (shown) => shown.verdict === verdict,
-    })),
-  ];
-  if (figures.review)
-    views.push({
-      label: "Needs review",
-      total: figures.review.needed,
-      includes: ({ review }) => review?.needed ?? false,
-    });
-  if (!figures.baseline) return views;
-  const total = figures.baseline.improved + figures.baseline.worsened;
-  return [...views, { label: "Flipped", total, includes: ({ before, verdict }) => (before ?? verdict) !== verdict }];
-}
-
-function list(cases: ShownCase[], total: number): Child[] {
-  if (total === 0) return [empty("No case is of this kind.")];
-  const rows = el("div", "calls");
-  const some = `This page has room for ${formatCount(cases.length)} of these ${plural(total, "case")}. The figures above count them all.`;
-  return [cases.length < total && el("p", "notice", some), rows, showMore(rows, cases, caseView, FIRST_CASES)];
-}
-
-export function casesCard(cases: ShownCase[], figures: Figures): HTMLElement {
-  const views = viewsOf(figures);
   const body = el("div", "");
-  const choose = (view: View): void => {
-    buttons.forEach((element, at) => (element.ariaPressed = String(views[at] === view)));
-    body.replaceChildren(el("div", "", ...list(cases.filter(view.includes), view.total)));
-  };
-  const buttons = views.map((view) => button("", () => choose(view), `${view.label} ${formatCount(view.total)}`));
-  choose(views.find(({ label, total }) => label === "Wrong" && total > 0) ?? (views[0] as View));
-  return card("full", "Cases", "Open one to see its document and attempts.", el("div", "views", ...buttons), body);
+
+  function draw(): void {
+    const { field = null } = view;
+    const lengthOf = (name: ListName): number => lengths.get(field)?.[name] ?? 0;
+    const chosen =
+      names.find((name) => name === view.cases) ??
+      (["wrong", "failed"] as const).find((name) => lengthOf(name) > 0) ??
+      "all";
+    select.selectedIndex = field === null ? 0 : fields.indexOf(field) + 1;
+    select.classList.toggle("active", field !== null);
+    for (const { name, element } of tabs) {
+      element.textContent = `${LISTS[name].title} ${formatCount(lengthOf(name))}`;
+      element.ariaPressed = String(name === chosen);
+    }
+    const held = cases.filter(({ lists }) => lists.some(([path, its]) => path === field && its.includes(chosen)));
+    const linked = cases.filter(({ id }) => id === view.case);
+    const meaning = field !== null && el("p", "hint", `Cases in which ${formatPath(field)} ${LISTS[chosen].ofField}.`);
+    body.replaceChildren(el("div", "", meaning, ...list(held, lengthOf(chosen), linked, view)));
+  }
+
+  function change(choice: EvalView): void {
+    view = { ...view, case: undefined, ...choice };
+    notices.replaceChildren();
+    draw();
+    history.replaceState(null, "", linkTo(view));
+  }
+
+  const notices = followLinks({ field: fields, cases: names, case: cases.map(({ id }) => id) }, (linked) => {
+    view = linked;
+    draw();
+    return body.querySelector<HTMLElement>(".call[open] > summary") ?? section;
+  });
+  const section = card("full cases", "Cases", "Open one to see its document and attempts.", notices, controls, body);
+  section.tabIndex = -1;
+  return section;
+}
+
+function list(held: ShownCase[], total: number, linked: ShownCase[], view: EvalView): Child[] {
+  // The case of a link comes first, so that no filter or page of the list hides it.
+  const shown = [...new Set([...linked, ...held])];
+  if (shown.length === 0 && total === 0) return [empty("No case is of this kind.")];
+  const rows = el("div", "calls");
+  const render = (each: ShownCase): HTMLElement => Object.assign(caseView(each, view), { open: linked.includes(each) });
+  const some = `This page has room for ${formatCount(held.length)} of these ${plural(total, "case")}. The figures above count them all.`;
+  return [held.length < total && el("p", "notice", some), rows, showMore(rows, shown, render, FIRST_CASES)];
 }
