@@ -1,6 +1,7 @@
 import { formatCount, formatPath, formatRate, plural } from "../report/format.ts";
 import { safeText } from "../report/terminal/safe-text.ts";
 import { painterFor, renderTable, type Column, type Paint } from "../report/terminal/terminal.ts";
+import { RANK } from "./compare-runs.ts";
 import { describeComparison, overallTrend } from "./describe-comparison.ts";
 import {
   describeEffort,
@@ -37,6 +38,11 @@ const FLIPPED_COLUMNS: Column<Comparison["flipped"][number]>[] = [
   { title: "Now", cell: ({ now }) => now, text: true },
 ];
 
+/** Those that got worse come first. */
+function gain({ before, now }: Comparison["flipped"][number]): number {
+  return Math.sign(RANK[now] - RANK[before]);
+}
+
 export function renderEvaluation(evaluation: Evaluation): string {
   const paint = painterFor({});
   const table = <Row>(rows: readonly Row[], columns: Column<Row>[], most: number): string[] => {
@@ -61,7 +67,11 @@ export function renderEvaluation(evaluation: Evaluation): string {
       ? [
           `Against the baseline: ${paint(COLOURS[overallTrend(baseline)], overallTrend(baseline))}`,
           ...describeComparison(baseline),
-          ...table(baseline.flipped, FLIPPED_COLUMNS, 2 * MAX_CASES),
+          ...table(
+            baseline.flipped.toSorted((a, b) => gain(a) - gain(b)),
+            FLIPPED_COLUMNS,
+            2 * MAX_CASES,
+          ),
         ]
       : [],
   ];

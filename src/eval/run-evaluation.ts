@@ -185,7 +185,7 @@ function scoreResults(
     tally.add(listed, line, scored);
     reviews?.add(line, scored);
     costs.push({ index: line.index, costUSD: line.costUSD });
-    page?.add(idOf(listed), line, scored, before?.verdict);
+    page?.add({ id: idOf(listed), line, scored, expected: expected[line.index - 1], before }, scoring, baseline);
     if (before) pairs.push({ id: idOf(listed), before, now: outcomeOf(scored) });
   }
   const { results, ...figures } = tally.finish(expected.length);
