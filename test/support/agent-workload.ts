@@ -31,11 +31,11 @@ const tools = { lookUp: tool({ inputSchema: z.object({ order: z.number().max(999
 /** `settings` go to each call. Gives the sums of what the results and errors say. */
 export async function runAgentWorkload(settings: object = {}) {
   const turns = [
-    ...[lookUp(1), lookUp(2000), '{"order": 2}', lookUp(3), answer({ tax: -1462 }), '{"tax": 1462}'],
-    answer(),
-    ...[answer({ tax: -1 }), '{"tax": -2}'],
-    { status: 500 },
-  ];
+    [lookUp(1), lookUp(2000), '{"order": 2}', lookUp(3), answer({ tax: -1462 }), '{"tax": 1462}'],
+    [answer()],
+    [answer({ tax: -1 }), '{"tax": -2}'],
+    [{ status: 500 }],
+  ].flat();
   const server = await startModelServer({
     script({ body }: any) {
       const asked = body.response_format?.json_schema?.schema;

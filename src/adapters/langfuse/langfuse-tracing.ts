@@ -42,6 +42,8 @@ export interface LangfuseTracing extends Tracing {
 }
 
 /** One Langfuse observation for each of reask's spans, on the tracer provider that Langfuse uses at the time. */
+export function langfuseTracing(options: LangfuseTracingOptions & { scores: true }): LangfuseTracing;
+export function langfuseTracing(options?: LangfuseTracingOptions): Tracing;
 export function langfuseTracing(options: LangfuseTracingOptions = {}): LangfuseTracing {
   checkOptions(options);
   const { sessionId, userId, tags, generation, scores } = options;

@@ -14,7 +14,8 @@ export function scorePoster(post: (body: object) => Promise<unknown>): (batch: o
   return async (batch) => {
     if (takesLists) {
       try {
-        return void (await post(batch));
+        await post(batch);
+        return;
       } catch (error) {
         if ((fields(error).statusCode ?? fields(error).code) !== 400) throw error;
       }

@@ -33,7 +33,9 @@ export function clientSender(client: ScoreClient): ScoreSender {
     if (!api || !flush) return { send: (each) => void manager.create(each), flush: async () => {} };
     const create = (api as { create(body: object, options: object): Promise<unknown> }).create.bind(api);
     const sender = batching((body) => create(body, { timeoutInSeconds: TIMEOUT_MS / 1000 }));
-    manager.flush = async () => void (await Promise.all([flush(), sender.flush()]));
+    manager.flush = async () => {
+      await Promise.all([flush(), sender.flush()]);
+    };
     return sender;
   });
 }

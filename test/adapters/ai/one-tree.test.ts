@@ -35,9 +35,9 @@ test("the known workload has the same calls, tokens and cost in its results, its
   expect(treeOf(spans())).toEqual([
     {
       "enforce invoice": [
-        ...["step", valid, "step", { "enforce lookUp": [failed, "attempt OK"] }, "step", valid],
-        ...[failed, "attempt OK", "review"],
-      ],
+        ["step", valid, "step", { "enforce lookUp": [failed, "attempt OK"] }, "step", valid],
+        [failed, "attempt OK", "review"],
+      ].flat(),
     },
     { "enforce invoice": ["attempt OK"] },
     { "enforce invoice": [failed, failed] },
@@ -54,7 +54,7 @@ test("the known workload has the same calls, tokens and cost in its results, its
   }
   expect(total(["result"], "wasted_cost_usd")).toBeCloseTo(wastedUSD, 9);
 
-  const metric = async (name: string, holds = (_: any) => true) =>
+  const metric = async (name: string, holds: (point: any) => boolean = () => true) =>
     sum((await counted(`enforce.${name}`)).filter(holds).map(({ value }) => value));
   expect(await metric("calls", (point) => point["enforce.purpose"] !== "tool")).toBe(calls);
   expect(await metric("calls", (point) => point["enforce.name"] === "lookUp")).toBe(3);

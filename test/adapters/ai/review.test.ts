@@ -129,7 +129,9 @@ test("a list's paths are those of the data, without ai's wrapper", async () => {
 test("a token limit that was meant for the answer does not cut the check off", async () => {
   const { model, requests } = await serve(script);
   await ENTRIES.generateObject(model, { review: true, maxOutputTokens: 40 });
-  expect(requests.map(({ body }) => body.max_tokens > 200).toSorted()).toEqual([false, false, true]);
+  expect(requests.map(({ body }) => [isCheck(schemaIn(body)), body.max_tokens > 200].join())).toEqual(
+    expect.arrayContaining(["false,false", "true,true"]),
+  );
 });
 
 test("log-probabilities count, and neither they nor a review's values are in the metadata that ai's telemetry records", async () => {

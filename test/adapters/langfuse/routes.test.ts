@@ -78,7 +78,7 @@ describe.each([
     expect(spans.filter(({ attributes }) => attributes["langfuse.version"] !== "v2")).toEqual([]);
   });
 
-  test(hasGenerations ? "has one generation for each request" : "has no generations of ours", async () => {
+  test(`has ${hasGenerations ? "one generation for each request" : "no generations of ours"}`, async () => {
     const { posted } = await startRoute();
     await runAgentWorkload({ tracing: tracing() });
     const generations = generationsIn(await posted());
@@ -145,7 +145,7 @@ describe.each([
     const settings = { output, prompt: "Read.", telemetry: { integrations: [new OpenTelemetry()] } };
     await expect(
       generateText({ model: wrapLanguageModel({ model: served.model, middleware }), ...settings }),
-    ).rejects.toThrow();
+    ).rejects.toThrow(/No object generated/);
     expect(inputByModel(await posted())).toEqual({ "gpt-4o-mini": 2000 });
   });
 });

@@ -23,7 +23,7 @@ export function traceStep(
   const { model, usage } = response?.reply ?? {};
   const error = "error" in sent ? sent.error : undefined;
   const step = { ok: response !== undefined, model, requestedModel: id, usage, costUSD, durationMS, tools, error };
-  if (parent) return void safely(() => parent.recordStep?.(step));
+  if (parent) return safely(() => parent.recordStep?.(step));
   const contract = tracedContract((shape ?? ANY_JSON).schema, loopOptions(options, undefined), {}, input);
   safely(() => tracerOf(options)?.recordStep?.(contract, step));
 }
