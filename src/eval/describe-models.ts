@@ -1,6 +1,6 @@
 // The rows of `--compare` that the terminal and the page share.
 import { formatCount, formatDuration, formatPath, formatRate, formatUSD } from "../report/format.ts";
-import { VERDICTS } from "./describe-evaluation.ts";
+import { fieldRows, VERDICTS } from "./describe-evaluation.ts";
 import type { ModelRun } from "./evaluation.ts";
 
 export type ModelFigures = Omit<ModelRun, "results">;
@@ -20,7 +20,7 @@ export interface ModelRow {
 }
 
 export const MARKS_MEAN =
-  "▲ better and ▼ worse than the first model by more than chance (sign tests, 5% for all together).";
+  "▲ better and ▼ worse than the first model by more than chance (sign tests, 5% for all together). Time is not tested.";
 
 /** The fields come in the order of how far the models are apart. */
 export function modelRows(runs: readonly ModelFigures[]): ModelRow[] {
@@ -35,17 +35,19 @@ export function modelRows(runs: readonly ModelFigures[]): ModelRow[] {
       : { value: null, text: "–", mark: undefined };
   const spread = ({ cells }: ModelRow): number => {
     const values = cells.flatMap(({ value }) => value ?? []);
-    return Math.max(...values) - Math.min(...values) + Number(cells.some(({ mark }) => mark));
+    return (
+      Math.max(0, ...values) - Math.min(Math.max(0, ...values), ...values) + Number(cells.some(({ mark }) => mark))
+    );
   };
   const paths = new Set(runs.flatMap(({ fields }) => Object.keys(fields)));
-  const fieldRows = [...paths].map((path) =>
+  const surplus = new Set(
+    runs.flatMap((run) => fieldRows(run).flatMap(([path, , isSurplus]) => (isSurplus ? path : []))),
+  );
+  const byField = [...paths].map((path) =>
     row(formatPath(path), "field", ({ fields, differences }) => {
       const own = Object.hasOwn(fields, path) ? fields[path] : undefined;
       const mark = differences && Object.hasOwn(differences.fields, path) ? differences.fields[path] : undefined;
-      // Surplus rows are never right, so their share says nothing.
-      const isSurplus =
-        runs.every((run) => (run.fields[path]?.madeUp ?? 0) === (run.fields[path]?.of ?? 0)) && path.endsWith("*");
-      if (isSurplus) return { value: null, text: `${formatCount(own?.madeUp ?? 0)} surplus`, mark };
+      if (surplus.has(path)) return { value: null, text: `${formatCount(own?.of ?? 0)} surplus`, mark };
       return cell(own ? own.right / own.of : null, formatRate, mark);
     }),
   );
@@ -59,14 +61,12 @@ export function modelRows(runs: readonly ModelFigures[]): ModelRow[] {
         ),
       ),
     ),
-    ...fieldRows.sort((a, b) => spread(b) - spread(a) || 0),
+    ...byField.sort((a, b) => spread(b) - spread(a)),
     row("Cost a case", "cost", ({ costUSD, cases, differences }) =>
       cell(costUSD && costUSD / cases, formatUSD, differences?.cost),
     ),
     row("Cost a right case", "cost", ({ costUSD, right }) => cell(costUSD && costUSD / right, formatUSD)),
-    row("Time a case, median", "time", ({ durationMS, differences }) =>
-      cell(durationMS.median, formatDuration, differences?.time),
-    ),
+    row("Time a case, median", "time", ({ durationMS }) => cell(durationMS.median, formatDuration)),
   ];
 }
 
