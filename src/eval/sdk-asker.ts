@@ -1,9 +1,10 @@
 // Loaded only for a model of the AI SDK, since it needs `ai`.
-import type { LanguageModel } from "ai";
+import { generateText, type LanguageModel } from "ai";
 import type { Model as ProviderModel, ModelParams } from "../adapters/ai/model/model-types.ts";
 import { aiRetryRule, providerModel } from "../adapters/ai/model/provider-model.ts";
 import { resolveModels } from "../adapters/ai/model/resolve-models.ts";
 import { optionsFor } from "../batch/contract/contract.ts";
+import { type InputMessage, messagesFor } from "../batch/contract/input-messages.ts";
 import { watched, watching } from "../batch/endpoint/answer-input.ts";
 import type { EnforceOptions } from "../loop/options.ts";
 import { runLoop } from "../loop/run-loop.ts";
@@ -23,7 +24,7 @@ export function sdkAsker(options: EvaluateOptions): Asker {
   return {
     models: models.map(({ modelId }) => modelId),
     reviewModel: second?.modelId,
-    ask(input, contract, { onReviewError, ...own }, see) {
+    async ask(input, contract, { onReviewError, ...own }, see) {
       const settings = {
         ...optionsFor(contract, input),
         repairScope,
@@ -33,8 +34,7 @@ export function sdkAsker(options: EvaluateOptions): Asker {
       } as EnforceOptions<unknown>;
       const schema = compileSchema(contract.schema, settings.jsonSchema);
       const request = {
-        ...params,
-        prompt: [{ role: "user", content: [{ type: "text", text: contract.messageFor(input) }] }],
+        ...(await providerRequest(models[0] as ProviderModel, messagesFor(contract, input), params, own.signal)),
         ...(constrain && { responseFormat: { type: "json", schema: schema.jsonSchema } }),
       } as ModelParams;
       const instructions = promptFor(schema.jsonSchema, settings.promptSuffix);
@@ -51,4 +51,30 @@ export function sdkAsker(options: EvaluateOptions): Asker {
       });
     },
   };
+}
+
+/** ai alone knows its providers' form of messages and files, so it is run up to the request, which is not sent. */
+async function providerRequest(
+  { specificationVersion, provider, modelId, supportedUrls }: ProviderModel,
+  messages: InputMessage[],
+  params: EvaluateOptions["params"],
+  abortSignal: AbortSignal | undefined,
+): Promise<ModelParams> {
+  let request: ModelParams | undefined;
+  const doGenerate = ({ tools: _tools, toolChoice: _toolChoice, ...given }: ModelParams): never => {
+    request = given;
+    throw new Error("not sent");
+  };
+  const model = { specificationVersion, provider, modelId, supportedUrls, doGenerate };
+  const own = {
+    model,
+    messages,
+    abortSignal,
+    allowSystemInMessages: true,
+    experimental_telemetry: { isEnabled: false },
+  };
+  await generateText({ ...params, ...own } as unknown as Parameters<typeof generateText>[0]).catch((error: unknown) => {
+    if (!request) throw error;
+  });
+  return request as ModelParams;
 }

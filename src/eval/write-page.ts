@@ -1,4 +1,5 @@
 import { locate } from "../answer/rules/locate.ts";
+import { inputText } from "../batch/contract/input-messages.ts";
 import type { ReviewSettings } from "../batch/results/result-line.ts";
 import { asUsageError } from "../errors/usage-error.ts";
 import { cached } from "../primitives/cached.ts";
@@ -167,7 +168,7 @@ function show(
 ): Omit<ShownCase, "id" | "lists" | "faults"> {
   const { line, scored, before } = each;
   const { input, history = [], category = "", issues = [] } = line;
-  const document = shorten(typeof input === "string" ? input : JSON.stringify(input, null, 2), DOCUMENT_CHARS);
+  const document = shorten(inputText(input), DOCUMENT_CHARS);
   const brief = (texts: string[]): string[] => texts.slice(0, MAX_ROWS).map((text) => shorten(text, VALUE_CHARS));
   const reviewed = settings && showReview(line, scored.marks, settings);
   const rows = rowsOf(each, scoring, wasScored, reviewed?.byMark);

@@ -4,7 +4,7 @@ import { build, type BuildOptions } from "esbuild";
 import { expect, it } from "vitest";
 
 /** What each import weighs now, gzipped and rounded up. Lower it when the entry shrinks. */
-const GZIP_BYTES = { "*": 90_500, "{ enforce }": 75_000, "{ parseAI }": 38_500, "{ check }": 17_000 };
+const GZIP_BYTES = { "*": 94_500, "{ enforce }": 78_500, "{ parseAI }": 38_500, "{ check }": 17_000 };
 const PEERS = ["zod", "zod/*", "@opentelemetry/api"];
 
 /** For the browser, esbuild fails on any `node:` import. */

@@ -51,7 +51,7 @@ export const command = defineCommand({
     "reask eval cases.csv --contract invoice.mjs --model gpt-4o-mini --out a.jsonl",
     "reask eval cases.csv --contract invoice.mjs --model gpt-4o \\",
     "  --baseline a.jsonl --fail-if-worse --max-wrong 1% --html eval.html",
-    "reask eval cases.csv --contract invoice.mjs --compare gpt-4o-mini --compare gpt-4o",
+    "reask eval cases.csv --contract invoice.mjs --compare gpt-4o --compare o3",
     "reask eval cases.csv --contract invoice.mjs --model gpt-4o-mini --review \\",
     "  --calibrate calibration.json --target-error 5% --out b.jsonl",
   ],

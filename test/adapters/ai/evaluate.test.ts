@@ -1,5 +1,8 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { evaluate } from "../../../src/eval/index.ts";
+import { temporaryFolder } from "../../instrumentation/telemetry-rig.ts";
 import { isCheck, verdicts } from "../../support/checking.ts";
 import { GOOD, INCONSISTENT, INVALID, Invoice, invoice, serve } from "./support.ts";
 
@@ -24,4 +27,14 @@ test("its fallback and its second model are models too", async () => {
   const evaluation = await evaluate({ ...options, ...settings });
   expect(evaluation).toMatchObject({ right: 1, models: ["gpt-4o"], review: { right: { flagged: 1, of: 4 } } });
   await expect(evaluate({ ...options, model, review: { model: "judge" } })).rejects.toThrow("a model of the AI SDK");
+});
+
+test("an image in a case reaches the model as one, and the page has none of its bytes", async () => {
+  const { model, requests } = await serve([GOOD]);
+  const url = "data:image/png;base64,iVBORw0KGgoAAAANSUhEUg==";
+  const cases = [{ input: [{ type: "image_url", image_url: { url } }], expected: invoice }];
+  const html = join(temporaryFolder(), "eval.html");
+  await evaluate({ ...options, cases, model, html });
+  expect(requests[0].body.messages.at(-1).content).toEqual([{ type: "image_url", image_url: { url } }]);
+  expect(readFileSync(html, "utf8")).not.toContain("iVBORw0KGgo");
 });
