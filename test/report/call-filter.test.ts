@@ -1,8 +1,9 @@
 import { expect, it } from "vitest";
 import { summarize } from "../../src/report/figures/summarize.ts";
+import { valuesOf } from "../../src/report/traces/call-attributes.ts";
 import { filterCalls, parseCallFilter } from "../../src/report/traces/call-filter.ts";
 import { readCalls } from "../../src/report/traces/read-calls.ts";
-import { fileOf } from "./trace-files.ts";
+import { callsOf, fileOf } from "./trace-files.ts";
 import { agent, incident, linesOf } from "./written-spans.ts";
 
 const NOW = Date.parse("2026-10-19T10:00Z");
@@ -34,6 +35,17 @@ it.each<[Options, number]>([
 it("selects a call by its tool", async () => {
   const file = fileOf(linesOf(agent(), ...incident().slice(0, 3)).join("\n"));
   expect((await report({ where: ["contract=weather"] }, undefined, file)).usage.costUSD).toBe(0.06);
+});
+
+it("selects a call by its tool's fingerprint and model and by its review's model, but not by its tool's outcome", async () => {
+  const [call] = await callsOf(fileOf(linesOf(agent({ reasks: true })).join("\n")));
+  const loop = call!.toolLoops.find(({ attempts }) => attempts.length > 1)!;
+  Object.assign(loop, { fingerprint: "70015c4e", outcome: "failed" });
+  loop.attempts[1]!.model = "mender";
+  Object.assign(call!, { review: { checks: [{ model: "checker" }] } });
+  expect(valuesOf(call!, "fingerprint")).toContain("70015c4e");
+  expect(valuesOf(call!, "model")).toEqual(expect.arrayContaining(["mender", "checker"]));
+  expect(valuesOf(call!, "outcome")).toEqual([call!.outcome]);
 });
 
 it.each<[Options, string | RegExp]>([

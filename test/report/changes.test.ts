@@ -140,6 +140,14 @@ it.each<[string, Scenario]>([
     "a new name for the model that has always failed more",
     ({ time, labels }) => time > 0.5 && labels.model === "m1" && (labels.model = "m1b"),
   ],
+  [
+    "a nightly job that has always failed more",
+    (call) => {
+      if ((call.time * 7) % 1 < 0.8) return;
+      call.labels.tenant = "nightly";
+      raise(call, 0.3);
+    },
+  ],
   ["reviews that begin halfway", (call) => call.time > 0.5 && (call.flagRate = 0.2)],
 ])("takes %s for no change", (_, scenario) => {
   expect(seeds(15).filter((seed) => changesOf(traffic(seed, scenario)).length > 0).length).toBeLessThanOrEqual(2);
@@ -226,6 +234,32 @@ describe("a change", () => {
       rule: "RUN_ERROR",
       suspects: [{ attribute: "model", value: "fallback" }],
     });
+  });
+
+  it("is not laid on the model that took over from one whose errors name no model", () => {
+    const calls = traffic(3, (call) => (call.errorRate = call.time > 0.7 ? 0.6 : 0));
+    for (const { attempts } of calls) {
+      for (const attempt of attempts) if (attempt.category === "RUN_ERROR") attempt.model = "unknown";
+      const [first, ...later] = attempts;
+      if (first!.category !== "RUN_ERROR") continue;
+      later[0]!.strategy = "escalated";
+      for (const attempt of later) Object.assign(attempt, { model: "rescuer", category: "none", ok: true });
+      for (const attempt of later) delete attempt.requestedModel;
+    }
+    const changes = changesOf(calls);
+    expect(changes[0]).toMatchObject({ rule: "RUN_ERROR", after: expect.closeTo(0.65, 1) });
+    expect(changes.map(suspectsOf).join()).not.toContain("rescuer");
+  });
+
+  it("has the true rate of errors of a model that takes the steps before another answers", () => {
+    const calls = traffic(3, (call) => (call.errorRate = 0)).map((call, index) => {
+      const fails = index > 1000 && index % 5 === 0;
+      const step = { number: 1, startMS: call.startMS - 1, durationMS: 1, model: "planner", tools: [] };
+      return fails
+        ? { ...call, attempts: [], steps: [{ ...step, errorType: "overloaded" }] }
+        : { ...call, steps: [step] };
+    });
+    expect(changesOf(calls)[0]).toMatchObject({ rule: "RUN_ERROR", after: expect.closeTo(0.2, 1), suspects: [] });
   });
 
   it("is a rise in the fields that a review flags", () => {

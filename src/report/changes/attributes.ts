@@ -5,6 +5,7 @@ import { type Column, OWN_COLUMNS } from "./call-table.ts";
 /** A value needs more calls than this to be told apart, and only the most common are. */
 export const FEW_CALLS = 10;
 const MAX_VALUES = 200;
+const PAUSE_MARGIN = 1.5;
 
 export interface Value {
   attribute: Attribute;
@@ -45,17 +46,17 @@ export function allCalls(total: number): Int32Array {
 }
 
 /**
- * Whether the wait for the first of these calls is longer than that for the next ten.
- * In steady traffic the chance of that is one in 2^10.
+ * Whether the wait for the first of these calls is longer than that for the next ten, which has a chance of one in 2^10
+ * in steady traffic. It must also be well beyond any later pause, or a job that runs every night would seem new.
  */
-export function beginsLate({ 0: first = 0, [FEW_CALLS]: later = Infinity }: Int32Array): boolean {
-  return first > later - first;
+export function beginsLate(calls: Int32Array): boolean {
+  const { 0: first = 0, [FEW_CALLS]: later = Infinity } = calls;
+  return first > later - first && calls.every((call, at) => PAUSE_MARGIN * (call - (calls[at - 1] ?? call)) < first);
 }
 
 /** The same, from the end of `total` calls. */
 export function endsEarly(calls: Int32Array, total: number): boolean {
-  const fromEnd = calls.slice(-FEW_CALLS - 1).map((call) => total - 1 - call);
-  return beginsLate(fromEnd.reverse());
+  return beginsLate(calls.map((call) => total - 1 - call).reverse());
 }
 
 function attributeOf({ name, ids, values, lastId }: Column, rows: readonly number[], calls: Int32Array): Attribute {

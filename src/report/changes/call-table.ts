@@ -6,6 +6,7 @@ import {
   FLAGGED,
   flaggedKeysOf,
   requestedModelOf,
+  requestsOf,
   RUN_ERROR,
   splitIssueKey,
   type TracedAttempt,
@@ -77,14 +78,24 @@ function stageOf({ ok, category }: TracedAttempt): number {
   return ok || category === "VALIDATION_ERROR" || category === "INVARIANT_ERROR" ? PARSED : ANSWERED;
 }
 
-/** In the order in which they were asked, but those that were asked for an answer first. */
-function modelsOf(loops: readonly TracedCall[]): string[] {
-  const models = new Set<string>();
-  for (const { attempts } of loops) for (const attempt of attempts) models.add(requestedModelOf(attempt));
-  for (const { steps } of loops) for (const step of steps) models.add(requestedModelOf(step));
-  // In older traces, a request that failed names no model.
-  models.delete(UNKNOWN_MODEL);
-  return [...models];
+/**
+ * A request that failed may name no model. It is then taken for a request to the model that answered a retry, unless
+ * the call was passed on to another model in between.
+ */
+function modelOf(request: TracedRequest, { attempts }: TracedCall): string | undefined {
+  const own = requestedModelOf(request);
+  if (own !== UNKNOWN_MODEL) return own;
+  let model: string | undefined;
+  let isPast = false;
+  for (const attempt of attempts) {
+    if (attempt.strategy === "escalated") {
+      if (isPast) break;
+      model = undefined;
+    }
+    isPast ||= attempt === request;
+    if (attempt.model !== UNKNOWN_MODEL) model ??= requestedModelOf(attempt);
+  }
+  return model;
 }
 
 export function createCallTable(): { add(call: TracedCall): void; finish(): CallTable } {
@@ -112,16 +123,17 @@ export function createCallTable(): { add(call: TracedCall): void; finish(): Call
   /** `loops` are the call itself, or all its loops for one tool. */
   function addLoops(call: TracedCall, loops: readonly TracedCall[]): void {
     const [first = call] = loops;
-    const models = modelsOf(loops);
+    const models = [...new Set(loops.flatMap((loop) => requestsOf(loop).map((request) => modelOf(request, loop))))];
+    const answering = first.attempts[0] && modelOf(first.attempts[0], first);
     const ofContract = cached(populations, first.purpose ? `${first.name}\0${first.purpose}` : first.name, () => []);
     const rows: number[] = [];
 
-    function note(request: TracedRequest, stage: number, category?: string, keys: readonly string[] = []): void {
-      const order = Math.max(0, models.indexOf(requestedModelOf(request)));
-      const isFallback = order > 0;
+    function note(model: string | undefined, stage: number, category?: string, keys: readonly string[] = []): void {
       // A later model gets only the hard cases, and harder ones when the first improves. So only its errors are compared.
-      if (isFallback && stage !== REQUESTED) return;
-      const row = (rows[order] ??= addRow(call, first, models[order]));
+      if (stage !== REQUESTED && model !== answering) return;
+      const order = models.indexOf(model);
+      const isFallback = stage === REQUESTED && order > 0;
+      const row = (rows[order] ??= addRow(call, first, model));
       const index = isFallback ? REVIEWED + order : stage;
       const population = (ofContract[index] ??= { contract: first.name, isFallback, rows: [], failures: new Map() });
       if (population.rows.at(-1) !== row) population.rows.push(row);
@@ -132,18 +144,20 @@ export function createCallTable(): { add(call: TracedCall): void; finish(): Call
       }
     }
 
-    for (const { steps, attempts, review, outcome } of loops) {
+    for (const loop of loops) {
+      const { steps, attempts, review, outcome } = loop;
       if (outcome === "aborted") continue;
       for (const step of steps)
-        note(step, REQUESTED, step.errorType === undefined ? undefined : RUN_ERROR, [RUN_ERROR]);
+        note(modelOf(step, loop), REQUESTED, step.errorType === undefined ? undefined : RUN_ERROR, [RUN_ERROR]);
       for (const attempt of attempts) {
         const { ok, category, issueKeys } = attempt;
-        const reached = stageOf(attempt);
-        for (let stage = REQUESTED; stage <= reached; stage++) note(attempt, stage);
-        if (!ok) note(attempt, reached, category, reached === REQUESTED || !issueKeys[0] ? [category] : issueKeys);
+        const [model, reached] = [modelOf(attempt, loop), stageOf(attempt)];
+        for (let stage = REQUESTED; stage <= reached; stage++) note(model, stage);
+        if (!ok) note(model, reached, category, reached === REQUESTED || !issueKeys[0] ? [category] : issueKeys);
       }
       const last = attempts.at(-1);
-      if (last && review && review.unchecked < review.fields) note(last, REVIEWED, FLAGGED, flaggedKeysOf(review));
+      if (last && review && review.unchecked < review.fields)
+        note(modelOf(last, loop), REVIEWED, FLAGGED, flaggedKeysOf(review));
     }
   }
 

@@ -1,16 +1,11 @@
 import { shorten } from "../../primitives/shorten.ts";
 import { ATTEMPT_ATTRIBUTE, ATTRIBUTE, CALL_ATTRIBUTE } from "../../telemetry/names.ts";
-import { contractOf, loopsOf, requestedModelOf, type TracedCall, type TracedRequest } from "./traced-call.ts";
+import { contractOf, loopsOf, requestedModelOf, requestsOf, type TracedCall } from "./traced-call.ts";
 
 // The attributes by which calls are filtered, grouped and compared.
 
 const MAX_LISTED = 30;
 const LIST_CHARS = 1000;
-
-/** A call's steps and attempts, in the order in which they began. */
-function requestsOf({ steps, attempts }: TracedCall): readonly TracedRequest[] {
-  return steps.length === 0 ? attempts : [...steps, ...attempts].sort((a, b) => a.startMS - b.startMS);
-}
 
 const BY_SHORT_NAME = new Map<string, (call: TracedCall) => string | undefined>([
   ["contract", contractOf],
@@ -35,6 +30,8 @@ const SHORT_NAMES = new Map<string, string>([
   [CALL_ATTRIBUTE.review, "review"],
 ]);
 
+const OF_CONTRACT = new Set(["version", "fingerprint", "prompt_fingerprint"]);
+
 /** The key of a user's attribute, which must not be taken for one of the short names. */
 export function userKey(name: string): string {
   return BY_SHORT_NAME.has(name) ? `attributes.${name}` : name;
@@ -46,13 +43,18 @@ export function valueOf(call: TracedCall, key: string): string | undefined {
   return read ? read(call) : call.attributes.find(([name]) => name === key)?.[1];
 }
 
-/** Every value that selects the call: each name of each model, and its own and its tools' names. */
+/** Every value that selects the call: each name of each model that it asked, and its own and its tools' values. */
 export function valuesOf(call: TracedCall, key: string): string[] {
   const name = SHORT_NAMES.get(key) ?? key;
-  if (name === "contract") return loopsOf(call).flatMap((loop) => [loop.name, contractOf(loop)]);
-  if (name === "model") return requestsOf(call).flatMap((request) => [requestedModelOf(request), request.model]);
-  const value = valueOf(call, key);
-  return value === undefined ? [] : [value];
+  const loops = loopsOf(call);
+  if (name === "contract") return loops.flatMap((loop) => [loop.name, contractOf(loop)]);
+  if (name === "model")
+    return [
+      ...loops.flatMap(requestsOf).flatMap((request) => [requestedModelOf(request), request.model]),
+      ...(call.review?.checks.map(({ model }) => model) ?? []),
+    ];
+  // A tool's loop has an outcome too, but `outcome=failed` asks for calls that failed.
+  return (OF_CONTRACT.has(name) ? loops : [call]).flatMap((loop) => valueOf(loop, key) ?? []);
 }
 
 /** Collects distinct texts for a message, in bounded memory. */

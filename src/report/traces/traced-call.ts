@@ -132,6 +132,11 @@ export function loopsOf(call: TracedCall): TracedCall[] {
   return [call, ...call.toolLoops];
 }
 
+/** A call's steps and attempts, in the order in which they began. */
+export function requestsOf({ steps, attempts }: TracedCall): readonly TracedRequest[] {
+  return steps.length === 0 ? attempts : [...steps, ...attempts].sort((a, b) => a.startMS - b.startMS);
+}
+
 /** The first attempt of a tool's loop judges the arguments that a step has brought. */
 export function madeRequest({ purpose }: TracedCall, { number }: TracedAttempt): boolean {
   return purpose !== TOOL_PURPOSE || number > 1;
