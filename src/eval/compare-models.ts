@@ -2,7 +2,7 @@ import type { Ending } from "../batch/run-job.ts";
 import { UsageError } from "../errors/usage-error.ts";
 import { tell } from "../report/terminal/output.ts";
 import { fieldMoves, judged, type Pair, SIGNIFICANCE } from "./compare-runs.ts";
-import type { CaseResult, Differences, ModelRun } from "./evaluation.ts";
+import type { CaseResult, Differences, Evaluation, ModelRun } from "./evaluation.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { type CaseCost, type FinishedRun, type Host, runEvaluation } from "./run-evaluation.ts";
 import { correctedLevel, type Moves } from "./score/statistics.ts";
@@ -42,6 +42,8 @@ export async function compareModels(
   }));
 }
 
+/** What the table shows for a name. More is better. */
+type Figure = (evaluation: Evaluation, name: string) => number;
 type Measured = CaseResult & CaseCost;
 
 /**
@@ -72,16 +74,21 @@ function differencesFromFirst([first, ...others]: readonly FinishedRun[]): Diffe
         { improved: gains.filter((gain) => gain > 0).length, worsened: gains.filter((gain) => gain < 0).length },
       ];
     });
-    return { figures, fields: [...fieldMoves(pairs)] };
+    return { figures, fields: [...fieldMoves(pairs, Object.keys(other.evaluation.fields))], other };
   });
   const all = tests.flatMap(({ figures, fields }) => [...figures, ...fields].map(([, moves]) => moves));
   const level = correctedLevel(all, SIGNIFICANCE, SIGNIFICANCE);
-  const marks = (some: [string, Moves][]): Differences["fields"] =>
+  // A field's test leaves out the cases that failed, and that of cost weighs each case alike, while the figures do neither.
+  const marks = (some: [string, Moves][], other: FinishedRun, figure: Figure): Differences["fields"] =>
     Object.fromEntries(
       some.flatMap(([name, moves]) => {
         const { verdict } = judged(moves, level);
-        return verdict === "cannot tell" ? [] : [[name, verdict]];
+        const gain = figure(other.evaluation, name) - figure((first as FinishedRun).evaluation, name);
+        return verdict === "cannot tell" || (verdict === "better" ? gain < 0 : gain > 0) ? [] : [[name, verdict]];
       }),
     );
-  return tests.map(({ figures, fields }) => ({ ...marks(figures), fields: marks(fields) }));
+  return tests.map(({ figures, fields, other }) => ({
+    ...marks(figures, other, ({ costUSD, cases }, name) => (name === "cost" ? -(costUSD ?? NaN) / cases : NaN)),
+    fields: marks(fields, other, ({ fields: all }, name) => (all[name]?.right ?? NaN) / (all[name]?.of ?? NaN)),
+  }));
 }

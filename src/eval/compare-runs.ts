@@ -15,11 +15,12 @@ export interface Pair {
   now: CaseOutcome;
 }
 
-/** `wasScored` tells whether the baseline had labels for a field. */
+/** `wasScored` tells whether the baseline had labels for a field. `scored` names this run's fields. */
 export function compareRuns(
   pairs: readonly Pair[],
   models: string[] = [],
   wasScored: (field: string) => boolean = () => true,
+  scored: readonly string[] = [],
 ): Comparison {
   const flipped = pairs.flatMap(({ id, before, now }) =>
     before.verdict === now.verdict ? [] : { id, before: before.verdict, now: now.verdict },
@@ -31,16 +32,21 @@ export function compareRuns(
     for (const pair of pairs) counts[pair[side].verdict]++;
     return counts;
   };
-  const byField = [...fieldMoves(pairs)].filter(([field]) => wasScored(field));
-  const level = fieldLevel(
-    moves,
-    byField.map(([, each]) => each),
-  );
-  const fields = Object.fromEntries(byField.map(([field, each]) => [field, judged(each, level)]));
-  const { verdict, p } = judged(moves, SIGNIFICANCE);
-  const isWorse = [{ verdict }, ...Object.values(fields)].some((each) => each.verdict === "worse");
   const [before, now] = [countsOf("before"), countsOf("now")];
-  return { verdict, isWorse, p, paired: pairs.length, ...moves, before, now, fields, models, flipped };
+  const byField = [...fieldMoves(pairs, scored)].filter(([field]) => wasScored(foldIndices(field)));
+  // On the scale, wrong cases that now fail would hide right ones that now fail.
+  const ofRight: Moves = {
+    improved: flipped.filter((each) => each.now === "right").length,
+    worsened: flipped.filter((each) => each.before === "right").length,
+  };
+  const hidesRight = ofRight.improved < improved;
+  const level = fieldLevel(moves, [...byField.map(([, each]) => each), ...(hidesRight ? [ofRight] : [])]);
+  const fields = Object.fromEntries(byField.map(([field, each]) => [field, judged(each, level)]));
+  const right = hidesRight ? judged(ofRight, level) : undefined;
+  const { verdict, p } = judged(moves, SIGNIFICANCE);
+  const isWorse = [{ verdict }, right, ...Object.values(fields)].some((each) => each?.verdict === "worse");
+  const paired = pairs.length;
+  return { verdict, isWorse, p, paired, ...moves, before, now, ...(right && { right }), fields, models, flipped };
 }
 
 /** The fields get what the cases leave, so that chance alone says "worse" of anything in at most 5% of runs. */
@@ -55,13 +61,14 @@ export function judged({ improved, worsened }: Moves, level: number): FieldCompa
 }
 
 /** A case counts once for a field, however many rows it has. One that either run gave up has no fields to compare. */
-export function fieldMoves(pairs: readonly Pair[]): Map<string, Moves> {
+export function fieldMoves(pairs: readonly Pair[], scored: readonly string[]): Map<string, Moves> {
+  const fieldAt = fieldFinder(scored);
   const moves = new Map<string, Moves>();
   for (const { before, now } of pairs) {
     if (before.verdict === "failed" || now.verdict === "failed") continue;
     const rise = new Map<string, number>();
     const count = ({ wrongFields = [] }: CaseOutcome, step: number): void => {
-      for (const field of wrongFields.map(foldIndices)) rise.set(field, (rise.get(field) ?? 0) + step);
+      for (const field of wrongFields.map(fieldAt)) rise.set(field, (rise.get(field) ?? 0) + step);
     };
     count(before, -1);
     count(now, 1);
@@ -69,6 +76,17 @@ export function fieldMoves(pairs: readonly Pair[]): Map<string, Moves> {
       if (by !== 0) cached(moves, field, () => ({ improved: 0, worsened: 0 }))[by > 0 ? "worsened" : "improved"]++;
   }
   return moves;
+}
+
+/** In a path as text, only the fields that were scored tell a key such as `2024` from a list's index. */
+function fieldFinder(scored: readonly string[]): (path: string) => string {
+  const byShape = new Map<string, string[]>();
+  for (const field of new Set(scored)) cached(byShape, foldIndices(field), (): string[] => []).push(field);
+  return (path) => {
+    const [shape, steps] = [foldIndices(path), path.split(".")];
+    const fits = (field: string): boolean => field.split(".").every((step, at) => step === "*" || step === steps[at]);
+    return byShape.get(shape)?.find(fits) ?? shape;
+  };
 }
 
 export function foldIndices(path: string): string {

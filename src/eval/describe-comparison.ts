@@ -34,11 +34,12 @@ export function describeComparison({ p, paired, improved, worsened, before, now,
 
 /** Why the gate passes or fails. Where it cannot tell, it says how far the cases and the likeliest field are from failing it. */
 export function describeGate(comparison: Comparison): string {
-  const { verdict, isWorse, fields } = comparison;
+  const { verdict, isWorse, right, fields } = comparison;
   const entries = Object.entries(fields);
   if (isWorse) {
     const worse = entries.flatMap(([path, field]) => (field.verdict === "worse" ? formatPath(path) : []));
-    const named = [...(verdict === "worse" ? ["the cases"] : []), ...worse.slice(0, MAX_FIELDS)];
+    const ofCases = verdict === "worse" ? ["the cases"] : right?.verdict === "worse" ? ["the right cases"] : [];
+    const named = [...ofCases, ...worse.slice(0, MAX_FIELDS)];
     return `worse (${named.join(", ")}${worse.length > MAX_FIELDS ? ", …" : ""})`;
   }
   if (verdict === "better") return verdict;
@@ -47,7 +48,7 @@ export function describeGate(comparison: Comparison): string {
   const [nearest] = entries
     .filter(([, { improved, worsened }]) => worsened > improved)
     .sort(([, a], [, b]) => a.p - b.p);
-  const level = fieldLevel(comparison, Object.values(fields));
+  const level = fieldLevel(comparison, Object.values(fields).concat(right ?? []));
   const ofField = nearest ? `. In ${formatPath(nearest[0])}, ${tooFew(nearest[1], level)}` : "";
   return `cannot tell. ${tooFew(comparison, SIGNIFICANCE)}${ofField}`;
 }

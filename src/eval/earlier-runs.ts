@@ -97,14 +97,20 @@ function isCaseResult(value: unknown): value is CaseResult {
 }
 
 /** Each case's first answer in an earlier evaluation, by its index. */
-export async function readFirstAnswers(file: string, listed: readonly Listed[]): Promise<Map<number, Reply>> {
+export async function readFirstAnswers(
+  file: string,
+  listed: readonly Listed[],
+  check: (line: EvalLine) => void,
+): Promise<Map<number, Reply>> {
   const source = await open(file);
   const pairOf = pairing(listed, false);
   const replies = new Map<number, Reply>();
   for await (const line of resultLines(source)) {
     const reply = firstReply(line);
     const pair = reply && pairOf({ hash: hashInput(line.input), id: line.id });
-    if (reply && pair) replies.set(pair.index, reply);
+    if (!reply || !pair) continue;
+    check(line);
+    replies.set(pair.index, reply);
   }
   if (replies.size > 0) return replies;
   throw new FileError(source.name, undefined, "has no first answer to these cases. Only reask eval --out keeps them");

@@ -75,8 +75,10 @@ export interface FieldComparison {
 export interface Comparison {
   /** Of the cases: by the sign test at 5%, over those that moved on the scale wrong, failed, right. */
   verdict: Trend;
-  /** Whether the cases or any field got worse. */
+  /** Whether the cases, the right ones or any field got worse. */
   isWorse: boolean;
+  /** Right against not right, tested like a field. Only where wrong cases now fail, which counts for `verdict` as better. */
+  right?: FieldComparison;
   /** By path, as in `lines.*.price`. Only those that moved. */
   fields: Record<string, FieldComparison>;
   /** The baseline's, as in `Evaluation`. Empty where it does not tell. */

@@ -40,14 +40,8 @@ export class ResumedResults {
     if (review) checkReviewedAlike(result, review, `${file}:${line}`, file, options.calibrate !== undefined);
     const difference = differenceOf(result, asked);
     if (!difference) return void (this.experiment ??= result.experiment);
-    const isGuess = !result.asked;
-    if (isJudged && !(isGuess && options.allowChangedContract)) {
-      const guess = isGuess ? " If that is this model under another name, add --allow-changed-contract." : "";
-      throw new UsageError(
-        `${file}:${line}: this result is ${difference}, so it says nothing of this run`,
-        `Give another --out, and this file as --baseline.${guess}`,
-      );
-    }
+    if (isJudged)
+      refuseOther(result, difference, `${file}:${line}`, "Give another --out, and this file as --baseline.", options);
     this.askedOtherwise++;
     this.#difference ??= difference;
   }
@@ -58,15 +52,35 @@ export class ResumedResults {
   }
 }
 
-function differenceOf({ asked: then, model }: EvalLine, now: Asked): string | undefined {
-  const names = (models: readonly string[]): string => models.map((name) => JSON.stringify(name)).join(", ");
-  const other = (models: readonly string[]): string => `from the model ${names(models)}, not ${names(now.models)}`;
+/** An older result has only the model's name in its reply, which the user can say is this model's. */
+export function refuseOther(
+  { asked }: EvalLine,
+  difference: string,
+  place: string,
+  advice: string,
+  { allowChangedContract }: EvaluateOptions,
+): void {
+  if (!asked && allowChangedContract) return;
+  const guess = asked ? "" : " If that is this model under another name, add --allow-changed-contract.";
+  throw new UsageError(`${place}: this result is ${difference}, so it says nothing of this run`, advice + guess);
+}
+
+/** In words, where a model other than these gave the result. */
+export function otherModelOf({ asked, model }: EvalLine, models: readonly string[]): string | undefined {
+  const names = (some: readonly string[]): string => some.map((name) => JSON.stringify(name)).join(", ");
+  const other = (some: readonly string[]): string => `from the model ${names(some)}, not ${names(models)}`;
   // A `run` of the user's own need not say which model it asks.
-  const isNamed = now.models.length > 0;
-  if (!then)
-    return isNamed && model && !now.models.some((name) => isSameModel(name, model)) ? other([model]) : undefined;
-  if (isNamed && then.models.length > 0 && !sameValue(then.models, now.models)) return other(then.models);
-  return then.settings === now.settings ? undefined : "from a run with other parameters or another way to repair";
+  if (models.length === 0) return undefined;
+  if (asked) return asked.models.length > 0 && !sameValue(asked.models, models) ? other(asked.models) : undefined;
+  return model && !models.some((name) => isSameModel(name, model)) ? other([model]) : undefined;
+}
+
+function differenceOf(result: EvalLine, now: Asked): string | undefined {
+  const isAskedAlike = !result.asked || result.asked.settings === now.settings;
+  return (
+    otherModelOf(result, now.models) ??
+    (isAskedAlike ? undefined : "from a run with other parameters or another way to repair")
+  );
 }
 
 /** Figures on some of the cases, or on two kinds of review, would mislead. Another threshold changes no confidence. */

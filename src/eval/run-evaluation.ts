@@ -10,6 +10,7 @@ import { reviewSettings } from "../batch/review-settings.ts";
 import { runBudget } from "../batch/run-budget.ts";
 import { runJob, type Ending, type Job } from "../batch/run-job.ts";
 import { warn } from "../errors/warn.ts";
+import type { Reply } from "../providers/replies/reply.ts";
 import { formatCount, plural } from "../report/format.ts";
 import { tell, toJson } from "../report/terminal/output.ts";
 import { HOST, shared } from "../telemetry/host.ts";
@@ -22,7 +23,7 @@ import { attemptKeeper, type EvalLine } from "./kept-attempts.ts";
 import { type Dataset, DATASET_PREFIX, type DatasetRun, readDataset } from "./langfuse-dataset.ts";
 import type { EvaluateOptions } from "./options.ts";
 import { forgiving, tryComparisons } from "./own-comparisons.ts";
-import { askedBy, ResumedResults } from "./resumed-results.ts";
+import { askedBy, otherModelOf, refuseOther, ResumedResults } from "./resumed-results.ts";
 import { prepareCalibration } from "./review/calibrate.ts";
 import { createReviewTally, type ReviewTally } from "./review/review-tally.ts";
 import { createTally, idOf } from "./score/create-tally.ts";
@@ -78,9 +79,9 @@ export async function runEvaluation(options: EvaluateOptions, host: Host, given?
     options.baseline === undefined
       ? undefined
       : await readBaseline(options.baseline, cases, scoring, options.html !== undefined);
-  const firsts =
-    options.firstAnswers === undefined ? undefined : await readFirstAnswers(options.firstAnswers, inputs.listed);
   const calibrate = prepareCalibration(options, contract);
+  const isJudged = host.hasGate === true || calibrate !== undefined;
+  const firsts = await firstAnswersFor(options, inputs.listed, asker.models, isJudged, notify);
   const page =
     options.html === undefined ? undefined : await openPage(options.html, contract.options.name, options, review);
   if (progress && !given && unusedColumns.length > 0)
@@ -96,7 +97,6 @@ export async function runEvaluation(options: EvaluateOptions, host: Host, given?
   try {
     const outputs = outputsFor(options.out ?? join(scratch ?? "", "results.jsonl"));
     const asked = askedBy(asker.models, options);
-    const isJudged = host.hasGate === true || calibrate !== undefined;
     const resumed = new ResumedResults({ file: outputs.lines, asked, review, isJudged, options });
     let run: DatasetRun | undefined;
     const ending = await runJob({
@@ -165,6 +165,25 @@ async function openCases(
   return { ...(await readCases(dataset.cases, contract, columns)), dataset };
 }
 
+async function firstAnswersFor(
+  options: EvaluateOptions,
+  listed: readonly Listed[],
+  models: readonly string[],
+  isJudged: boolean,
+  notify: (notice: string) => void,
+): Promise<Map<number, Reply> | undefined> {
+  const { firstAnswers: file } = options;
+  if (file === undefined) return undefined;
+  let difference: string | undefined;
+  const replies = await readFirstAnswers(file, listed, (line) => {
+    const other = otherModelOf(line, models);
+    if (other && isJudged) refuseOther(line, other, file, "Leave out --first-answers.", options);
+    difference ??= other;
+  });
+  if (difference) notify(`${file} has first answers ${difference}. Only their repairs are this model's.`);
+  return replies;
+}
+
 interface Extras {
   baseline: Baseline | undefined;
   reviews: ReviewTally | undefined;
@@ -193,7 +212,7 @@ function scoreResults(
   const { results, ...figures } = tally.finish(expected.length);
   return {
     ...figures,
-    ...(baseline && { baseline: compareRuns(pairs, baseline.models, baseline.wasScored) }),
+    ...(baseline && { baseline: compareRuns(pairs, baseline.models, baseline.wasScored, Object.keys(figures.fields)) }),
     ...(reviews && { review: reviews.finish() }),
     results,
   };

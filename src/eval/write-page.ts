@@ -146,8 +146,10 @@ function listsOf(
     if (!lists.has(field) || !isGood(mark))
       lists.set(field, ["all", !ok ? "failed" : isGood(mark) ? "right" : "wrong"]);
   }
-  for (const [field, { worsened }] of fieldMoves(before ? [{ id, before, now: outcomeOf(scored) }] : []))
-    if (wasScored(field)) cached(lists, field, (): ListName[] => ["all"]).push(worsened > 0 ? "worse" : "better");
+  const fields = scored.marks.map(({ path }) => fieldOf(path));
+  for (const [field, { worsened }] of before ? fieldMoves([{ id, before, now: outcomeOf(scored) }], fields) : [])
+    if (wasScored(foldIndices(field)))
+      cached(lists, field, (): ListName[] => ["all"]).push(worsened > 0 ? "worse" : "better");
   if (review && settings) {
     const doubtful = review.fields.filter((field) => isFlagged(field, settings.threshold));
     if (!ok || doubtful.length > 0) lists.get(null)?.push("review");

@@ -3,8 +3,10 @@ import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { expect, it } from "vitest";
 import { loadContract } from "../../src/batch/contract/load-contract.ts";
+import { hashInput } from "../../src/batch/inputs/inputs.ts";
 import { readCases } from "../../src/eval/cases/read-cases.ts";
-import { GATE, jsonLines, model, parseLines, SCHEMA, workspace } from "./workspace.ts";
+import { writeCases } from "../../src/eval/cases/write-cases.ts";
+import { drivesTerminal, GATE, jsonLines, model, parseLines, SCHEMA, workspace } from "./workspace.ts";
 
 type Row = Record<string, string>;
 const INVOICE = "--schema invoice.schema.json";
@@ -176,13 +178,45 @@ it.each([
   await expect(read(file, AWKWARD_SCHEMA)).rejects.toThrow(said);
 });
 
-it("takes the column confirmed of the user's own sheet for a field, where the schema has one", async () => {
+it("takes the column confirmed of the user's own sheet for a field or a note", async () => {
   const file = workspace({ "c.csv": "input,confirmed,total\na,no,1\nb,yes,2" }).path("c.csv");
-  expect(await read(file)).toEqual([["b", { total: 2 }]]);
+  expect(await read(file)).toEqual([
+    ["a", { total: 1 }],
+    ["b", { total: 2 }],
+  ]);
+  const trimmed = workspace({ "c.csv": "id,confirmed,input,total\n1,,a,1\n2,yes,b,2" }).path("c.csv");
+  expect(await read(trimmed)).toEqual([["b", { total: 2 }]]);
   expect(await read(file, AWKWARD_SCHEMA)).toEqual([
     ["a", { confirmed: false, total: 1 }],
     ["b", { confirmed: true, total: 2 }],
   ]);
+});
+
+const either = (...types: string[]) => ({ anyOf: types.map((type) => ({ type })) });
+const objectOf = (properties: object) => ({ type: "object", properties });
+it.each<[schema: object, answers: object[]]>([
+  [
+    objectOf({ v: {} }),
+    [true, "true", 12.345, "12.345", 7, "7", "[x]", '"[x]"', '"a"', "no", ["a"]].map((v) => ({ v })),
+  ],
+  [objectOf({ v: either("string", "boolean") }), ["no", "1", "false", false].map((v) => ({ v }))],
+  [objectOf({ v: either("number", "boolean") }), [0, 1, true].map((v) => ({ v }))],
+  [objectOf({ v: either("number", "string") }), [12.345, "12.345", 5, "5"].map((v) => ({ v }))],
+  [objectOf({ v: TEXT }), ["a\u001b[2J", "a\u0000b", "\u0a00", "{x", "1.234"].map((v) => ({ v }))],
+  [objectOf({ id: TEXT, data: { type: "object" } }), [{ id: "X1", data: { k: "v", id: "inner" } }]],
+  [{ type: "object" }, [{ expected: "a", b: "c" }]],
+  [{ type: "object" }, [{ "a.b": "c" }]],
+  [{ type: "object" }, [{ "a\u001b[2J": "c" }]],
+])("reads back, under %j, the labels %j as it wrote them", async (schema, answers) => {
+  const folder = workspace({});
+  const drafts = answers.map((answer, at) => {
+    const input = `\u0a00${at}`;
+    return { id: `c${at}`, traceId: "t", input, hash: hashInput(input), answer, wasAccepted: true, doubts: [] };
+  });
+  await writeCases(folder.path("c.csv"), drafts);
+  expect(drivesTerminal(folder.read("c.csv").replaceAll("\r\n", "\n"))).toBe(false);
+  folder.write("c.csv", saved(rowsOf(folder.read("c.csv")).map((row) => ({ ...row, confirmed: "x" }))));
+  expect(await read(folder.path("c.csv"), schema)).toEqual(drafts.map(({ input, answer }) => [input, answer]));
 });
 
 it("counts what it leaves out, and keeps a long input in JSON Lines", async () => {

@@ -7,7 +7,8 @@ const CASES = Array.from({ length: 20 }, (_, at) => ({ input: `v${at}`, expected
 async function shop(isDown = (_name: string) => false) {
   const { server, bodies } = await model((input, { body }) => {
     if (isDown(body.model)) return { status: 401 };
-    const total = body.model === "small" && Number(input.slice(1)) >= 4 ? 2 : 1;
+    if (body.model === "mute" || (body.model === "picky" && Number(input.slice(1)) <= 10)) return { text: "{}" };
+    const total = Number(input.slice(1)) >= ({ small: 4, half: 10 }[body.model as string] ?? Infinity) ? 2 : 1;
     const vendor = body.model === "org/twin" && input === "v0" ? "?" : input;
     return { text: JSON.stringify({ vendor, total }), usage: { inputTokens: 90, outputTokens: 10 } };
   });
@@ -47,6 +48,39 @@ it("resumes each model by itself, in a file that can be a baseline", async () =>
   expect([(await evaluate(flags)).code, askedOf("big"), results("r.small.jsonl").length]).toEqual([0, 20, 20]);
   const gated = await evaluate("cases.jsonl --model small --out r.small.jsonl --baseline r.big.jsonl --fail-if-worse");
   expect([gated.code, gated.stderr]).toEqual([1, expect.stringContaining("worse (the cases, total)")]);
+});
+
+it("takes --model first, though --compare names it too", async () => {
+  const { stdout } = await (await shop()).evaluate("cases.jsonl --model small --compare big --compare small");
+  expect(stdout).toMatch(/^ +small +big$/m);
+});
+
+it("passes no gate on another model's first answers, on no data at all, or on a small part of a baseline", async () => {
+  const { evaluate, askedOf, read, write } = await shop();
+  await evaluate("cases.jsonl --model big --out big.jsonl");
+  const borrowed = "cases.jsonl --model small --first-answers big.jsonl";
+  expect(await evaluate(`${borrowed} --min-right 90%`)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('from the model "big", not "small"'),
+  });
+  expect([(await evaluate(borrowed)).stderr, askedOf("small")]).toEqual([
+    expect.stringContaining("Only their repairs are this model's"),
+    0,
+  ]);
+  expect(await evaluate("cases.jsonl --model mute --max-wrong 1%")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Failed --max-wrong 1.0%: no case was accepted"),
+  });
+  write("part.jsonl", read("big.jsonl").split("\n").slice(0, 4).join("\n"));
+  expect(await evaluate("cases.jsonl --model small --baseline part.jsonl --fail-if-worse")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("only 4 of 20 cases (20.0%) are in the baseline"),
+  });
+}, 60_000);
+
+it("marks no lower figure as better, where a model gives up on the cases that it does not get right", async () => {
+  const { stdout } = await (await shop()).evaluate("cases.jsonl --model half --compare picky");
+  expect(stdout).toMatch(/^ {2}total +50\.0% +45\.0%$/m);
 });
 
 it("spends one budget on all the models", async () => {

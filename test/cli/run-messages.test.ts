@@ -53,6 +53,7 @@ it.each([
   [[{ ...user("Hi"), time: "09:00" }]],
   [[{ type: "image", image: "cat.png" }]],
   [{ messages: [user("Hi")] }],
+  [[{ type: "image", image: "https://example.com/a.png", caption: "Total 99" }]],
 ])("keeps %j as JSON, since it is data", (input) => {
   expect(messagesFor(PLAIN, input)).toEqual([user(JSON.stringify(input))]);
 });
@@ -64,6 +65,7 @@ it("leaves the message to a contract with an input schema", () => {
 it.each([
   [[{ type: "image_url", image_url: { url: "scans/a.png" } }], "part 1 of the input does not hold its file"],
   [[TEXT, { type: "file", file: { file_id: "file-1" } }], "part 2 of the input does not hold its file"],
+  [[{ ...IMAGE, caption: "Total 99" }], 'the input has a file, but it has a part with the key "caption"'],
   [[IMAGE, { type: "video" }], "the input has a file, but it has a part, number 2,"],
   [[user([IMAGE]), { role: "tool", content: "1" }], "the input has a file, but message 2 has a role other than"],
 ])("refuses %j before any request", async (input, said) => {

@@ -77,3 +77,14 @@ it("holds no field against a case that gave up", () => {
     fields: {},
   });
 });
+
+it("fails where right cases now give up, however many wrong ones do too", () => {
+  const failed: CaseOutcome = { verdict: "failed" };
+  const comparison = compareRuns([...pairs(10, outcome(), failed), ...pairs(30, outcome("note"), failed)]);
+  expect([comparison.verdict, describeGate(comparison)]).toEqual(["better", "worse (the right cases)"]);
+});
+
+it("tells keys that are digits from each other, and from a list's indices", () => {
+  const moved = pairs(9, outcome("rows.0.2023"), outcome("rows.1.2024"));
+  expect(describeGate(compareRuns(moved, [], undefined, ["rows.*.2023", "rows.*.2024"]))).toBe("worse (rows.*.2024)");
+});

@@ -30,6 +30,7 @@ const FILE_KEYS = new Map<unknown, string[]>([
   ["file", ["data", "file"]],
   ["input_audio", ["input_audio"]],
 ]);
+const FILE_PART_KEYS = ["type", ...[...FILE_KEYS.values()].flat(), "mediaType", "mimeType", "filename", "detail"];
 /** Hints for a vendor's cache, which say nothing to the model. */
 const HINT_KEYS = ["providerOptions", "cache_control"];
 const BASE64_STARTS = {
@@ -87,10 +88,11 @@ function readMessages(input: unknown): InputMessage[] | undefined {
   });
 }
 
-/** A record such as `{ "type": "image", "image": "cat.png" }` is data, as it only names its file. */
+/** A record such as `{ "type": "image", "image": "cat.png" }` is data, as it only names its file. So is one with a caption. */
 function isFile(part: Fields): boolean {
   const given = FILE_KEYS.get(part.type)?.map((key) => part[key]) ?? [];
   const source = given.find((value) => value !== undefined);
+  if (otherKey(part, ...FILE_PART_KEYS) !== undefined && !/"data:/.test(JSON.stringify(source ?? ""))) return false;
   if (part.type !== "image" && part.type !== "file") return source !== undefined;
   if (typeof source !== "string") return "file_data" in fields(source) || "file_id" in fields(source);
   return "mediaType" in part || /^(?:data|https?):/.test(source) || mediaTypeOf(source) !== undefined;
@@ -114,6 +116,8 @@ function faultOfTurn(turn: Fields): string | undefined {
   if (typeof content === "string") return undefined;
   const parts = list(content);
   if (parts.length === 0) return "has no content";
+  const lost = parts.filter(isFile).flatMap((part) => otherKey(part, ...FILE_PART_KEYS) ?? []);
+  if (lost.length > 0) return `has a part with the key "${lost[0]}", which cannot be sent`;
   const at = parts.findIndex((part) => !isText(part) && !(role === "user" && isFile(part)));
   return at < 0 ? undefined : `has a part, number ${at + 1}, that is neither plain text nor a user's image or file`;
 }

@@ -119,7 +119,7 @@ async function runOne(options: EvaluateOptions, host: Host, json: boolean): Prom
 async function compare(others: string[], options: EvaluateOptions, host: Host, json: boolean): Promise<ModelRun[]> {
   const own = [options.model ?? (others.length === 1 ? variable("OPENAI_MODEL") : undefined) ?? []].flat() as string[];
   if (own.length > 1) throw new UsageError("--compare goes with one --model at most, and no fallbacks");
-  const models = [...own.filter((model) => !others.includes(model)), ...others];
+  const models = [...own, ...others.filter((model) => !own.includes(model))];
   if (models.length < 2) throw new UsageError("--compare needs two models: repeat it, or add --model");
   for (const [flag, value] of Object.entries({ calibrate: options.calibrate, "first-answers": options.firstAnswers }))
     if (value !== undefined) throw new UsageError(`--${flag} is of one model, so it cannot go with --compare`);
@@ -147,15 +147,25 @@ interface Gates {
 }
 
 function passes(evaluation: Evaluation & { model?: string }, { least, most, notWorse }: Gates): boolean {
-  const { cases, right, wrong, baseline, model } = evaluation;
+  const { cases, right, wrong, failed, baseline, model } = evaluation;
   const share = (count: number): string =>
     `${formatCount(count)} of ${plural(cases, "case")} (${formatRate(count / cases)})`;
   const verdicts: [passed: boolean, text: string][] = [];
   if (least !== undefined)
     verdicts.push([right / cases >= least, `--min-right ${formatRate(least)}: ${share(right)} right`]);
-  if (most !== undefined)
-    verdicts.push([wrong / cases <= most, `--max-wrong ${formatRate(most)}: ${share(wrong)} wrong`]);
-  if (notWorse && baseline) verdicts.push([!baseline.isWorse, `--fail-if-worse: ${describeGate(baseline)}`]);
+  // A model that gives no data gives no wrong data either.
+  const unproven = failed === cases ? "no case was accepted" : undefined;
+  if (most !== undefined) {
+    const flag = `--max-wrong ${formatRate(most)}`;
+    verdicts.push([!unproven && wrong / cases <= most, `${flag}: ${unproven ?? `${share(wrong)} wrong`}`]);
+  }
+  if (notWorse && baseline) {
+    const { isWorse, paired } = baseline;
+    const coverage = `only ${share(paired)} ${paired === 1 ? "is" : "are"} in the baseline`;
+    const obstacle = isWorse ? undefined : (unproven ?? (2 * paired < cases ? `${coverage}. Run it anew` : undefined));
+    const text = obstacle ?? describeGate(baseline) + (paired < cases ? `, and ${coverage}` : "");
+    verdicts.push([!isWorse && !obstacle, `--fail-if-worse: ${text}`]);
+  }
   tell(...verdicts.map(([passed, text]) => `${model ? `${model}: ` : ""}${passed ? "Passed" : "Failed"} ${text}.`));
   return verdicts.every(([passed]) => passed);
 }

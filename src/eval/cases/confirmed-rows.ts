@@ -6,20 +6,18 @@ import { FileError } from "../../files/file-error.ts";
 import { columnKey, type Header } from "../../files/sheet/find-header.ts";
 import { unguardCell } from "../../files/sheet/guard-cell.ts";
 import { shorten } from "../../primitives/shorten.ts";
-import type { JsonSchema } from "../../schema/compiled-schema.ts";
-import { nodesAt } from "../../schema/json-schema/schema-at.ts";
 import { readFlag } from "./read-cell.ts";
 
 const MARK = /^(?:x|j|ok|okay|confirmed|[✓✔✅☑☒]\ufe0f?)$/iu;
 
-/** The column in which a person confirms rows, or -1. In a sheet of the user's own, `confirmed` may be a field. */
-export function confirmedColumn(file: string, { names, line }: Header, root: JsonSchema): number {
+/** The column in which a person confirms rows, or -1. In a sheet of the user's own, `confirmed` may mean anything. */
+export function confirmedColumn(file: string, { names, line }: Header): number {
   const column = caseColumn(names, "confirmed");
   const keys = names.map(columnKey);
-  if (!isCaseSheet(names)) {
-    const fields = nodesAt(root, undefined, []).flatMap(({ properties = {} }) => Object.keys(properties));
-    if (fields.map(columnKey).includes(CASE_COLUMNS.confirmed) && !keys.includes("dataconfirmed")) return -1;
-  } else if (column < 0) {
+  // A person may have deleted the columns that only reask needs.
+  const beginsAsWritten = keys[0] === "id" && column === 1;
+  if (!isCaseSheet(names) && caseColumn(names, "check") < 0 && !beginsAsWritten) return -1;
+  if (column < 0) {
     const hint =
       "It holds a model's answers, which are no labels. Add the column, and write yes in each row that is right";
     throw new UsageError(`${file}:${line}: the sheet is from reask cases, but has no column "confirmed"`, hint);

@@ -48,7 +48,9 @@ export async function readCases(
   const counts = (item: Item): boolean => {
     const { place, value } = item;
     if (sheet) return sheet.isConfirmed(item);
-    return items.form !== "json" || !isRecord(value) || !("confirmed" in value) || isConfirmed(value.confirmed, place);
+    // In a file of the user's own, `confirmed` may mean anything.
+    const isDraft = items.form === "json" && isRecord(value) && ("check" in value || "trace" in value);
+    return !isDraft || !("confirmed" in value) || isConfirmed(value.confirmed, place);
   };
   let unconfirmed = 0;
   async function* read(): AsyncGenerator<CaseItem> {

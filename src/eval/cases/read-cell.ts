@@ -1,12 +1,13 @@
 import { withoutFormulaGuard } from "../../batch/results/results-sheet.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { parseJsonText } from "../../files/parse-json-file.ts";
-import { POINT_OR_THOUSANDS, unguardCell } from "../../files/sheet/guard-cell.ts";
+import { BOOLEAN, POINT_OR_THOUSANDS, unguardCell } from "../../files/sheet/guard-cell.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { isoReading } from "../../schema/fit/fit-date.ts";
 import { typesOf, valuesOf, type SchemaNode } from "../../schema/json-schema/schema-node.ts";
 import { numberReadings } from "../../text/find-numbers.ts";
 import { plainDigits } from "../../text/plain-digits.ts";
+import { unquoteCell } from "./quote-cell.ts";
 import type { Readings } from "./sheet-habits.ts";
 
 /** `place` names the cell in an error. */
@@ -41,15 +42,24 @@ export function cellReader(nodes: SchemaNode[], isGuarded: boolean): CellReader 
       String(Number(text)) === text &&
       /\d/.test(text) &&
       (text !== cell || !POINT_OR_THOUSANDS.test(text));
-    if (isAsWritten && takes("number", "integer") && !takes("string", "boolean")) return { value: Number(text) };
+    const quoted = isGuarded ? unquoteCell(text) : undefined;
+    if (quoted !== undefined) return { value: quoted };
+    // Text that looks like a number or a flag has an apostrophe, or quotation marks where a number has an apostrophe too.
+    const mayBeText = takes("string") || types.size === 0;
+    const isText = isGuarded && mayBeText && text !== cell && !POINT_OR_THOUSANDS.test(text);
+    if (isAsWritten && !isText && (takes("number", "integer") || types.size === 0)) return { value: Number(text) };
     if (text === "") return { value: null };
     if ((takes("array", "object") || types.size === 0) && /^[[{]/.test(text))
       return { value: parseJsonText(text, place) };
-    const flag = takes("boolean") ? readFlag(text) : undefined;
+    const mayBeFlag =
+      isGuarded && mayBeText
+        ? (takes("boolean") || types.size === 0) && !isText && BOOLEAN.test(text)
+        : takes("boolean");
+    const flag = mayBeFlag ? readFlag(text) : undefined;
     const readings =
       (format && readDate(text, format)) ||
       (flag !== undefined && { value: flag }) ||
-      (!format && (takes("string") || types.size === 0) && { value: isGuarded ? text : withoutFormulaGuard(text) }) ||
+      (!format && mayBeText && { value: isGuarded ? text : withoutFormulaGuard(text) }) ||
       (takes("number", "integer") && readNumber(plainDigits(text)));
     if (readings) return readings;
     const wanted = format ? "a date with its day, month and whole year" : `of the type ${[...types].join(" or ")}`;

@@ -36,14 +36,14 @@ interface Column {
 /** Written by `run --out results.csv`, which is the quickest way to a sheet of cases. */
 const RESULT_COLUMNS = ["ok", "error"];
 /** What a column of the whole answer may be called, as `columnKey` spells it. */
-const ROOT_NAMES = ["data", "expected", "expectedoutput"];
+export const ROOT_NAMES = ["data", "expected", "expectedoutput"];
 
 export function sheetExpectations(
   file: string,
   header: NonNullable<Items["header"]>,
   root: JsonSchema,
 ): SheetExpectations {
-  const confirmed = confirmedColumn(file, header, root);
+  const confirmed = confirmedColumn(file, header);
   const ownKeys = confirmed < 0 ? [] : Object.values(CASE_COLUMNS).map(columnKey);
   const others = header.names
     .map((name, index) => ({ name, index }))
@@ -52,7 +52,11 @@ export function sheetExpectations(
   const idNamesRows = isCaseSheet(header.names) || others.some(({ name }) => columnKey(name) === "dataid");
   const columns = others.flatMap(({ name, index }): Column[] => {
     const path =
-      index !== header.idColumn ? pathNamed(name, root) : idNamesRows ? undefined : follow([name], root, false);
+      index !== header.idColumn
+        ? pathNamed(name, root, confirmed >= 0)
+        : idNamesRows
+          ? undefined
+          : follow([name], root, false);
     return path ? [{ index, name, path, read: cellReader(nodesAt(root, undefined, path), confirmed >= 0) }] : [];
   });
   checkColumns(columns, file, header.line, root);
@@ -91,11 +95,15 @@ function isOfRun(name: string, names: readonly string[], root: JsonSchema): bool
   return names.slice(-2).join() === RESULT_COLUMNS.join() && !follow([name], root, false);
 }
 
-/** `Unit price` names the key `unit_price`, and `lines.0.price` a nested one. `data` is the root, unless it is a key. */
-function pathNamed(name: string, root: JsonSchema): Path | undefined {
+/**
+ * `Unit price` names the key `unit_price`, and `lines.0.price` a nested one. `data` is the root, unless it is a key in a
+ * sheet of the user's own. `reask cases` writes that key as `data.data`.
+ */
+function pathNamed(name: string, root: JsonSchema, isFromCases: boolean): Path | undefined {
   const steps = name.split(".").filter((step) => step.trim());
   const withoutRoot = ROOT_NAMES.includes(columnKey(steps[0] ?? "")) ? follow(steps.slice(1), root) : undefined;
   return (
+    (isFromCases ? withoutRoot : undefined) ??
     follow([name], root, false) ??
     (steps.length > 1 ? follow(steps, root) : undefined) ??
     withoutRoot ??

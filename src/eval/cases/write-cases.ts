@@ -7,12 +7,13 @@ import { columnKey } from "../../files/sheet/find-header.ts";
 import { guardCell, POINT_OR_THOUSANDS } from "../../files/sheet/guard-cell.ts";
 import { shorten } from "../../primitives/shorten.ts";
 import { isRecord } from "../../primitives/value-kind.ts";
-import { toJson } from "../../report/terminal/output.ts";
 import { safeText } from "../../report/terminal/safe-text.ts";
 import type { JsonSchema } from "../../schema/compiled-schema.ts";
 import { nodesAt } from "../../schema/json-schema/schema-at.ts";
 import { valueAt } from "../../schema/json-value.ts";
 import type { DraftCase } from "./collect-cases.ts";
+import { isCellText, jsonCell, quoteCell } from "./quote-cell.ts";
+import { ROOT_NAMES } from "./sheet-expectations.ts";
 
 /** Excel cuts a longer cell. */
 export const MAX_CELL_CHARS = 32_767;
@@ -43,7 +44,7 @@ function checkOf({ answer, doubts }: DraftCase): string {
 function* linesOf(cases: readonly DraftCase[]): Generator<string> {
   for (const draft of cases) {
     const { id, answer, input, traceId } = draft;
-    yield `${toJson({ id, confirmed: false, check: checkOf(draft), expected: answer ?? {}, input, trace: traceId })}\n`;
+    yield `${jsonCell({ id, confirmed: false, check: checkOf(draft), expected: answer ?? {}, input, trace: traceId })}\n`;
   }
 }
 
@@ -60,7 +61,9 @@ function* rowsOf(cases: readonly DraftCase[], schema: JsonSchema): Generator<unk
   ];
   const taken = [...before, ...after].map(columnKey);
   const titleOf = (key: string): string =>
-    taken.includes(columnKey(key)) || guardCell(key) !== key ? `data.${key}` : key || "expected";
+    taken.includes(columnKey(key)) || ROOT_NAMES.includes(columnKey(key.split(".")[0] ?? "")) || guardCell(key) !== key
+      ? `data.${key}`
+      : key || "expected";
   yield [...before, ...paths.map((path) => titleOf(path.join("."))), ...after];
   for (const draft of cases) {
     const { cell, isJson } = inputCell(draft.input);
@@ -76,7 +79,9 @@ function columnPaths(values: unknown[], schema: JsonSchema, path: string[]): str
   if (!given.every(isRecord) || path.length === MAX_DEPTH || path.at(-1)?.includes(".")) return [path];
   const listed = nodesAt(schema, undefined, path).flatMap(({ properties = {} }) => Object.keys(properties));
   const keys = [...new Set([...listed, ...given.flatMap((value) => Object.keys(value))])];
-  const hasUnnamable = keys.some((key) => key.trim() !== key || key === "" || (path.length > 0 && key.includes(".")));
+  // Only the schema tells a key with a point from a nested one.
+  const isPath = (key: string): boolean => key.includes(".") && (path.length > 0 || !listed.includes(key));
+  const hasUnnamable = keys.some((key) => key.trim() !== key || key === "" || isPath(key) || !isCellText(key));
   if (keys.length === 0 || keys.length > MAX_COLUMNS || hasUnnamable) return [path];
   const membersAt = (key: string): unknown[] => given.map((value) => valueAt(value, [key]));
   const paths = keys.flatMap((key) => columnPaths(membersAt(key), schema, [...path, key]));
@@ -85,13 +90,13 @@ function columnPaths(values: unknown[], schema: JsonSchema, path: string[]): str
 
 /** Spreadsheets drop control characters, so text with one is written as JSON, like messages. */
 function inputCell(input: unknown): { cell: string; isJson: boolean } {
-  const isJson = typeof input !== "string" || safeText(input, { multiline: true }) !== input;
-  return { cell: guardCell(isJson ? toJson(input) : input), isJson };
+  const isJson = typeof input !== "string" || !isCellText(input);
+  return { cell: guardCell(isJson ? jsonCell(input) : input), isJson };
 }
 
 function valueCell(value: unknown): unknown {
-  if (typeof value === "string") return guardCell(value.trim());
-  if (typeof value !== "number") return typeof value === "object" && value !== null ? toJson(value) : value;
+  if (typeof value === "string") return guardCell(quoteCell(value.trim()));
+  if (typeof value !== "number") return typeof value === "object" && value !== null ? jsonCell(value) : value;
   // A spreadsheet rounds a long number.
   return /.{11}|e/.test(String(value)) || POINT_OR_THOUSANDS.test(String(value)) ? `'${value}` : value;
 }

@@ -1,7 +1,7 @@
 /** As `1.234`, whose point is a thousands separator in some countries. */
 export const POINT_OR_THOUSANDS = /^-?\d{1,3}\.\d{3}$/;
 const FORMULA = /^\s*[-=+@－＝＋＠]/;
-const BOOLEAN = /^(?:true|false|wahr|falsch|vrai|faux|verdadero|vero|falso|waar|onwaar)$/i;
+export const BOOLEAN = /^(?:true|false|wahr|falsch|vrai|faux|verdadero|vero|falso|waar|onwaar)$/i;
 const MONTH =
   "jan|gen|ene|f[eé][bv]|m[aä]r|mrt|a[pvb]r|ma[yig]|mei|ju[nli]|giu|lug|a[ug][go]|ao[uû]|se[pt]|o[cktu]t|d[eéi][cz]|nov";
 /** The letters that a spreadsheet accepts in a number, an amount, a date or a time. */
