@@ -122,6 +122,7 @@ export async function runSyntheticTraffic(calls: number): Promise<void> {
       };
     const runs = contract.name === "invoice" ? [run(contract.model), run("gpt-4o")] : run(contract.model);
     const { name, schema, invariants } = contract as typeof invoice;
-    await enforce(schema, runs, { name, version, invariants, budget, blindShare: Number(blind) });
+    // The wait after an overload would be real time.
+    await enforce(schema, runs, { name, version, invariants, budget, blindShare: Number(blind), backoff: "none" });
   }
 }
