@@ -57,6 +57,10 @@ export async function runBatch<Answer extends BatchAnswer>(batch: Batch<Answer>)
   }
 
   function settle(input: Input, answer: Answer): void {
+    if (input.problem) {
+      batch.note(`${input.place}: ${input.problem}`);
+      return keep(input, answer);
+    }
     const { result, reviewErrors = [] } = answer;
     const { history, review } = result.ok ? result : result.error;
     endpointWorks ||= history.slice(answer.startsFromKept ? 1 : 0).some(({ category }) => category !== "RUN_ERROR");

@@ -1,4 +1,5 @@
 import { sameValue } from "../json/same-value.ts";
+import { enforce } from "../loop/enforce.ts";
 import { formatCount, plural } from "../report/format.ts";
 import { tell } from "../report/terminal/output.ts";
 import type { Tracing } from "../telemetry/tracing.ts";
@@ -97,7 +98,7 @@ export async function runJob(job: Job): Promise<Ending> {
       concurrency: job.concurrency ?? 4,
       signal: job.watchForStop(),
       refusal: () => job.budget.refusal,
-      answer: (input, signal) => job.answer(input, started, signal),
+      answer: (input, signal) => (input.problem ? failUnread(input.problem) : job.answer(input, started, signal)),
       keep(input, { result, extras, onKept }) {
         if (!outputs) progress.clear();
         results.add(renderResultLine(input, result, hash, { reviewSettings, ...extras }));
@@ -120,6 +121,11 @@ export async function runJob(job: Job): Promise<Ending> {
     results.close();
     await traces?.shutdown?.();
   }
+}
+
+/** Through the loop, so that the result has the form of any other failure. */
+async function failUnread(problem: string): Promise<Answered> {
+  return { result: await enforce({}, () => Promise.reject(new Error(problem)), { maxAttempts: 1, tracing: false }) };
 }
 
 /** Asking them again would pay twice and change their data, so they stay. */

@@ -37,7 +37,7 @@ it("takes a folder's documents in the order of their names, without expected dat
 });
 
 it.each<[Record<string, string>, string, string, string]>([
-  [{ "in/a.pdf": "%PDF" }, "in", "out.jsonl", "a.pdf: reask reads only text"],
+  [{ "in/a.docx": "PK" }, "in", "out.jsonl", "a.docx: reask reads only text"],
   [{ "in.xlsx": "PK" }, "in.xlsx", "out.jsonl", "Save the sheet as CSV"],
   [{ "in/a.txt": " " }, "in", "out.jsonl", "a.txt: is empty"],
   [{ "in/a.txt": "a" }, "in", "in/out.jsonl", "would be read as one of the documents"],

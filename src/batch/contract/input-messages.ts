@@ -122,7 +122,8 @@ function faultOfTurn(turn: Fields): string | undefined {
   return at < 0 ? undefined : `has a part, number ${at + 1}, that is neither plain text nor a user's image or file`;
 }
 
-function mediaTypeOf(source: string): string | undefined {
+/** Of a data URL, or of base64 by its first bytes. */
+export function mediaTypeOf(source: string): string | undefined {
   if (source.startsWith("data:")) return /^data:([\w.+-]+\/[\w.+-]+)[;,]/.exec(source)?.[1];
   return Object.entries(BASE64_STARTS).find(([start]) => source.startsWith(start))?.[1];
 }

@@ -20,6 +20,7 @@ export interface Listed {
 
 export interface Input extends Listed {
   value: unknown;
+  problem?: Item["problem"];
 }
 
 export interface Inputs {
@@ -49,7 +50,7 @@ export async function listInputs(items: Items, contract: Contract, see?: (item: 
       throw tooLarge("the input", MAX_INPUT_BYTES, place);
     listed.push({ index: listed.length + 1, place, id, hash: hashInput(value) });
     see?.(item);
-    const problem = problemOf(item, contract);
+    const problem = item.problem ? undefined : problemOf(item, contract);
     if (problem && ++refused <= MAX_LISTED) problems.push(problem);
   }
   if (listed.length === 0) throw new FileError(items.name, undefined, "holds no input");
@@ -74,10 +75,10 @@ function problemOf({ place, value }: Item, contract: Contract): string | undefin
 
 async function* readAgain(items: Items, listed: Listed[]): AsyncGenerator<Input> {
   let at = 0;
-  for await (const { value } of items.read()) {
+  for await (const { value, problem } of items.read()) {
     const input = listed[at];
     if (input?.hash !== hashInput(value)) break;
-    yield { ...input, value };
+    yield { ...input, value, problem };
     // What was added meanwhile is for the next run.
     if (++at === listed.length) return;
   }

@@ -7,6 +7,8 @@ export interface Item {
   value: unknown;
   /** The user's name for it: a row's `id`, or a document's name. */
   id?: string | undefined;
+  /** Why its document cannot be read. The input then fails, and no model is asked. */
+  problem?: string | undefined;
   /** All the cells of its row. */
   cells?: string[];
   /** The JSON file that has its document's name. */

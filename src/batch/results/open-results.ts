@@ -30,10 +30,10 @@ export async function openResults(file: string, expected: Expected, retryFailed:
   const path = realpathSync(file);
   const lock = await takeLock(path);
   try {
-    const { byIndex, tornLine, endsInLineBreak } = await readResults(file, expected, retryFailed);
+    const { byIndex, tornLine, endsInLineBreak, hasUnreadable } = await readResults(file, expected, retryFailed);
     const kept = [...byIndex].filter(([, { ok }]) => ok || !retryFailed);
     if (tornLine) tell(`${file}:${tornLine}: dropping a line that an interrupted run left unfinished.`);
-    const isOutdated = kept.length < byIndex.size || kept.some(([, { renamed }]) => renamed);
+    const isOutdated = hasUnreadable || kept.length < byIndex.size || kept.some(([, { renamed }]) => renamed);
     if (tornLine || !endsInLineBreak || isOutdated || !(await isUtf8(path)))
       await keepOnly(path, new Map(kept.map(([, earlier]) => [earlier.line, earlier])));
     return {

@@ -28,6 +28,8 @@ export interface EarlierResults {
   /** The last line, if a kill cut it short. */
   tornLine: number | undefined;
   endsInLineBreak: boolean;
+  /** Whether a line is of a file that could not be read. It is not in `byIndex`. */
+  hasUnreadable: boolean;
 }
 
 /** A crash of the machine can leave zeros in place of what was written last. */
@@ -56,7 +58,12 @@ function checkAgainst({ inputs, contract }: Expected, result: ResultLine, place:
 
 /** Reads what earlier runs wrote, and throws unless all of it belongs to these inputs and this contract. */
 export async function readResults(file: string, expected: Expected, retryFailed: boolean): Promise<EarlierResults> {
-  const found: EarlierResults = { byIndex: new Map(), tornLine: undefined, endsInLineBreak: true };
+  const found: EarlierResults = {
+    byIndex: new Map(),
+    tornLine: undefined,
+    endsInLineBreak: true,
+    hasUnreadable: false,
+  };
   let line = 0;
   for await (const { text: raw, damaged } of readLines(file)) {
     line++;
@@ -75,6 +82,8 @@ export async function readResults(file: string, expected: Expected, retryFailed:
       throw new FileError(file, line, "written by a later release of reask. Update to resume it");
     if (result === undefined) throw new FileError(file, line, "not JSON, so the file is left alone");
     if (!isResultLine(result)) throw new FileError(file, line, "not a result of reask run, so the file is left alone");
+    found.hasUnreadable ||= result.unreadable === true;
+    if (result.unreadable) continue;
     checkAgainst(expected, result, `${file}:${line}`);
     const twin = found.byIndex.get(result.index);
     if (twin) throw new FileError(file, line, `line ${twin.line} also answers input ${result.index}. Delete one`);

@@ -45,6 +45,8 @@ export interface ResultLine {
   review?: Review;
   /** On each line of a run with a review, also where the input was not among its share. */
   reviewSettings?: ReviewSettings;
+  /** Where the input's file could not be read. Each run tries it again, as it may have been replaced. */
+  unreadable?: true;
 }
 
 /** Goes by the keys that resuming reads. */
@@ -62,7 +64,7 @@ export function hashContract(hashInput: Record<string, unknown>): string {
 }
 
 export function renderResultLine(
-  { index, id, value }: Input,
+  { index, id, value, problem }: Input,
   result: Result<unknown>,
   contract: string,
   extras?: object,
@@ -78,6 +80,15 @@ export function renderResultLine(
         partial: result.error.partial,
       };
   const warnings = last?.warnings.length ? last.warnings.map(formatIssue) : undefined;
-  const facts = { warnings, attempts, model: last?.model, usage, costUSD, contract, review };
+  const facts = {
+    warnings,
+    attempts,
+    model: last?.model,
+    usage,
+    costUSD,
+    contract,
+    review,
+    unreadable: problem ? true : undefined,
+  };
   return toJson({ format: FORMAT, index, ok: result.ok, id, input: value, ...outcome, ...facts, ...extras });
 }

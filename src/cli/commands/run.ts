@@ -21,7 +21,7 @@ export const command = defineCommand({
   name: "run",
   usage: "[FILE] (--contract PATH | --schema FILE) [OPTIONS]",
   about:
-    "Runs a contract against an OpenAI-compatible endpoint, with the key in OPENAI_API_KEY. FILE, or standard input, is JSON Lines, one JSON value, a CSV or TSV sheet, or a folder of documents. Each result is a line of JSON, written as it comes.",
+    "Runs a contract against an OpenAI-compatible endpoint, with the key in OPENAI_API_KEY. FILE, or standard input, is JSON Lines, one JSON value, a CSV or TSV sheet, a PDF, an image, or a folder of documents. Each result is a line of JSON, written as it comes.",
   options: { ...INPUT_OPTIONS, ...JOB_OPTIONS },
   maxPositionals: 1,
   examples: [

@@ -1,5 +1,6 @@
 import type { Items } from "../../batch/inputs/item.ts";
 import { openItems } from "../../batch/inputs/open-items.ts";
+import { isPdfOrImage } from "../../batch/inputs/read-document.ts";
 import { readSource } from "../../batch/inputs/read-source.ts";
 import { UsageError } from "../../errors/usage-error.ts";
 import { FileError } from "../../files/file-error.ts";
@@ -22,7 +23,8 @@ export async function readItems(file: string | undefined, values: Values<typeof 
   const { input, text, array, column: columns } = values;
   if (input !== undefined && file !== undefined) throw new UsageError("give FILE or --input, not both");
   if ((input ?? file) === undefined && process.stdin.isTTY) throw new UsageError("an input is needed: FILE or --input");
-  if (input === undefined && !text) return openItems(file ?? "-", { columns, arrays: array ? "asked" : "refused" });
+  if (input === undefined && (!text || isPdfOrImage(file ?? "")))
+    return openItems(file ?? "-", { columns, arrays: array ? "asked" : "refused" });
   if (array ?? columns) throw new UsageError("--input and --text give one input, so --array and --column do not apply");
 
   const source = input === undefined ? await readSource(file ?? "-") : { name: "--input", text: input };

@@ -1,0 +1,149 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import type * as PdfJs from "pdfjs-dist/legacy/build/pdf.mjs";
+import { UsageError } from "../errors/usage-error.ts";
+import { fields } from "../primitives/fields.ts";
+import { FileError } from "./file-error.ts";
+import { MAX_INPUT_BYTES, tooLarge } from "./size-limits.ts";
+
+/** A page has its text, its picture as a data URL, or both. A blank one has neither. */
+export interface Page {
+  text: string;
+  image?: string;
+}
+
+interface CanvasFactory {
+  create(
+    width: number,
+    height: number,
+  ): { canvas: HTMLCanvasElement & { toDataURL(type: string, quality: number): string } };
+}
+
+/** A scan with less text than this has only a stamp or a page number, and no text layer. */
+const STAMP_CHARS = 200;
+/** About 150 dots an inch on A4. Vendors scale larger pictures down. */
+const LONG_SIDE_PIXELS = 1750;
+const JPEG_QUALITY = 0.85;
+
+/** Throws a FileError where the file is at fault, and a UsageError where the reader is not installed. */
+export async function readPdf(bytes: Uint8Array, file: string): Promise<Page[]> {
+  const pdfjs = await loadPdfJs();
+  const root = dirname(createRequire(import.meta.url).resolve("pdfjs-dist/package.json"));
+  const folder = (name: string): string => `${join(root, name)}/`;
+  const task = pdfjs.getDocument({
+    data: new Uint8Array(bytes),
+    // By default it passes over what it cannot parse, and a page would silently lack text.
+    stopAtErrors: true,
+    verbosity: pdfjs.VerbosityLevel.ERRORS,
+    cMapUrl: folder("cmaps"),
+    standardFontDataUrl: folder("standard_fonts"),
+    wasmUrl: folder("wasm"),
+  });
+  const pages: Page[] = [];
+  let size = 0;
+  try {
+    const pdf = await task.promise;
+    while (pages.length < pdf.numPages) {
+      const page = await pdf.getPage(pages.length + 1);
+      const read = await readPage(page, pdfjs.OPS, pdf.canvasFactory as CanvasFactory);
+      page.cleanup();
+      size += Buffer.byteLength(JSON.stringify(read));
+      if (size > MAX_INPUT_BYTES) throw tooLarge("what its pages hold", MAX_INPUT_BYTES, file);
+      pages.push(read);
+    }
+    return pages;
+  } catch (cause) {
+    if (cause instanceof FileError) throw cause;
+    const { name, message } = fields(cause);
+    const where = pages.length > 0 ? ` at page ${pages.length + 1}` : "";
+    const reason =
+      name === "PasswordException"
+        ? "the PDF is encrypted. Save it without its password"
+        : `the PDF is broken${where}: ${String(message)}`;
+    throw new FileError(file, undefined, reason, { cause });
+  } finally {
+    await task.destroy();
+  }
+}
+
+async function loadPdfJs(): Promise<typeof PdfJs> {
+  try {
+    return await import("pdfjs-dist/legacy/build/pdf.mjs");
+  } catch (error) {
+    const { code, message } = fields(error);
+    const why = code === "ERR_MODULE_NOT_FOUND" ? "" : `, which failed to load: ${String(message)}`;
+    // Version 6 needs Node 22.
+    const version = parseInt(process.versions.node) < 22 ? "@5" : "";
+    throw new UsageError(`reading a PDF needs pdfjs-dist${why}`, `Install it with: npm install pdfjs-dist${version}`);
+  }
+}
+
+async function readPage(page: PdfJs.PDFPageProxy, ops: typeof PdfJs.OPS, canvases: CanvasFactory): Promise<Page> {
+  const { items } = await page.getTextContent();
+  const printed = items
+    .flatMap((item) => ("str" in item ? item : []))
+    // A wide gap is a tab, so that the cells `2` and `100` are not read as `2 100`.
+    .map(({ str, width, transform, hasEOL }) => {
+      const isGap = str === " " && width > Math.hypot(Number(transform[2]), Number(transform[3])) / 2;
+      return (isGap ? "\t" : str) + (hasEOL ? "\n" : "");
+    })
+    .join("");
+  // A font without a table of its characters gives controls and private characters.
+  const isLegible = (printed.match(/[^\P{Cc}\t\n]|[\p{Co}\ufffd]/gu)?.length ?? 0) <= printed.length / 5;
+  const lines = [isLegible ? printed.replace(/[^\P{Cc}\t\n]/gu, "\ufffd") : "", ...(await filledIn(page))];
+  const text = lines.join("\n").trim();
+  if (isLegible && printed.length >= STAMP_CHARS) return { text };
+
+  const drawing = await page.getOperatorList();
+  const [left = 0, bottom = 0, right = 0, top = 0] = page.view;
+  const isScan = areaOfImages(drawing, ops) > ((right - left) * (top - bottom)) / 2;
+  const needsPicture = !isLegible || isScan || (printed.trim() === "" && drawsAnything(drawing.fnArray, ops));
+  return needsPicture ? { text, image: await render(page, canvases) } : { text };
+}
+
+/** A form's values and typed notes are no part of the page's text. */
+async function filledIn(page: PdfJs.PDFPageProxy): Promise<string[]> {
+  return (await page.getAnnotations()).map(fields).flatMap((annotation) => {
+    const { subtype, alternativeText, fieldName, fieldValue, contentsObj } = annotation;
+    const value = subtype === "FreeText" ? fields(contentsObj).str : fieldValue;
+    const text = [value].flat().filter((each) => typeof each === "string");
+    const label = [alternativeText, fieldName].find((each) => typeof each === "string" && each !== "");
+    return text.join("") === "" ? [] : `${typeof label === "string" ? `${label}: ` : ""}${text.join(", ")}`;
+  });
+}
+
+type Drawing = Awaited<ReturnType<PdfJs.PDFPageProxy["getOperatorList"]>>;
+
+/** An image fills the unit square, so its area is the determinant of the transforms around it. */
+function areaOfImages({ fnArray, argsArray }: Drawing, ops: typeof PdfJs.OPS): number {
+  const determinant = (matrix: unknown): number => {
+    const [a = 1, b = 0, c = 0, d = 1] = (matrix ?? []) as number[];
+    return Math.abs(a * d - b * c);
+  };
+  const saved: number[] = [];
+  let [scale, area] = [1, 0];
+  fnArray.forEach((op, at) => {
+    const args = argsArray[at] as unknown[];
+    if (op === ops.save || op === ops.paintFormXObjectBegin) saved.push(scale);
+    if (op === ops.restore || op === ops.paintFormXObjectEnd) scale = saved.pop() ?? 1;
+    if (op === ops.transform) scale *= determinant(args);
+    if (op === ops.paintFormXObjectBegin) scale *= determinant(args[0]);
+    if ([ops.paintImageXObject, ops.paintInlineImageXObject, ops.paintImageMaskXObject].includes(op)) area += scale;
+  });
+  return area;
+}
+
+function drawsAnything(operators: readonly number[], ops: typeof PdfJs.OPS): boolean {
+  const drawing = Object.entries(ops).flatMap(([name, op]) =>
+    /^(?:paint.*Image|constructPath|showText)/.test(name) ? op : [],
+  );
+  return operators.some((op) => drawing.includes(op));
+}
+
+async function render(page: PdfJs.PDFPageProxy, canvases: CanvasFactory): Promise<string> {
+  const { width, height } = page.getViewport({ scale: 1 });
+  const viewport = page.getViewport({ scale: LONG_SIDE_PIXELS / Math.max(width, height) });
+  const { canvas } = canvases.create(Math.ceil(viewport.width), Math.ceil(viewport.height));
+  await page.render({ canvas, viewport }).promise;
+  return canvas.toDataURL("image/jpeg", JPEG_QUALITY);
+}
