@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { FileError } from "../../files/file-error.ts";
-import { type Page, readPdf } from "../../files/read-pdf.ts";
+import { type Page, readPdf } from "../../files/pdf/read-pdf.ts";
 import { unreadable } from "../../files/read-text.ts";
 import { MAX_INPUT_BYTES, tooLarge } from "../../files/size-limits.ts";
 import { mediaTypeOf } from "../contract/input-messages.ts";
@@ -10,6 +10,7 @@ import type { Item } from "./item.ts";
 const PAGE_BREAK = "\n\f";
 /** Base64 takes a third more. */
 const MAX_IMAGE_BYTES = 20_000_000;
+const IMAGE_ENDS: Record<string, string | undefined> = { "image/png": "IEND", "image/jpeg": "\u00ff\u00d9" };
 
 export function isPdfOrImage(file: string): boolean {
   return /\.(?:pdf|png|jpe?g|gif|webp)$/i.test(file);
@@ -21,7 +22,8 @@ export async function readDocument(file: string): Promise<Pick<Item, "value" | "
     return { value: await contentOf(file) };
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
-    return { value: null, problem: error.reason };
+    // Each has a value of its own, since a baseline pairs cases by their inputs.
+    return { value: { file }, problem: error.reason };
   }
 }
 
@@ -52,5 +54,7 @@ function imagePage(bytes: Buffer, file: string): Page {
   const base64 = bytes.toString("base64");
   const mediaType = mediaTypeOf(base64);
   if (!mediaType?.startsWith("image/")) throw new FileError(file, undefined, "the file is no PNG, JPEG, GIF or WebP");
+  const end = IMAGE_ENDS[mediaType];
+  if (end && !bytes.includes(end, 0, "latin1")) throw new FileError(file, undefined, "the image's end is missing");
   return { text: "", image: `data:${mediaType};base64,${base64}` };
 }

@@ -1,10 +1,12 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type * as PdfJs from "pdfjs-dist/legacy/build/pdf.mjs";
-import { UsageError } from "../errors/usage-error.ts";
-import { fields } from "../primitives/fields.ts";
-import { FileError } from "./file-error.ts";
-import { MAX_INPUT_BYTES, tooLarge } from "./size-limits.ts";
+import { UsageError } from "../../errors/usage-error.ts";
+import { fields } from "../../primitives/fields.ts";
+import { FileError } from "../file-error.ts";
+import { MAX_INPUT_BYTES, tooLarge } from "../size-limits.ts";
+import { findDamage } from "./find-damage.ts";
+import { addedText, printedText } from "./page-text.ts";
 
 /** A page has its text, its picture as a data URL, or both. A blank one has neither. */
 export interface Page {
@@ -21,19 +23,23 @@ interface CanvasFactory {
 
 /** A scan with less text than this has only a stamp or a page number, and no text layer. */
 const STAMP_CHARS = 200;
-/** About 150 dots an inch on A4. Vendors scale larger pictures down. */
-const LONG_SIDE_PIXELS = 1750;
+/** Of a page with little text: images that cover more of it than a logo does, or the paths of letters drawn in outline. */
+const SCAN_SHARE = 0.15;
+const OUTLINE_COORDINATES = 3000;
+/** About 150 dots an inch on A4. */
+const PIXELS = 1240 * 1750;
+/** Vendors refuse a longer side. */
+const MAX_SIDE_PIXELS = 7999;
 const JPEG_QUALITY = 0.85;
 
 /** Throws a FileError where the file is at fault, and a UsageError where the reader is not installed. */
-export async function readPdf(bytes: Uint8Array, file: string): Promise<Page[]> {
+export async function readPdf(bytes: Buffer, file: string): Promise<Page[]> {
   const pdfjs = await loadPdfJs();
   const root = dirname(createRequire(import.meta.url).resolve("pdfjs-dist/package.json"));
   const folder = (name: string): string => `${join(root, name)}/`;
   const task = pdfjs.getDocument({
     data: new Uint8Array(bytes),
-    // By default it passes over what it cannot parse, and a page would silently lack text.
-    stopAtErrors: true,
+    // Not `stopAtErrors`, under which a missing font ends a page's text with no error.
     verbosity: pdfjs.VerbosityLevel.ERRORS,
     cMapUrl: folder("cmaps"),
     standardFontDataUrl: folder("standard_fonts"),
@@ -43,6 +49,8 @@ export async function readPdf(bytes: Uint8Array, file: string): Promise<Page[]> 
   let size = 0;
   try {
     const pdf = await task.promise;
+    const damage = findDamage(bytes);
+    if (damage) throw new Error(damage);
     while (pages.length < pdf.numPages) {
       const page = await pdf.getPage(pages.length + 1);
       const read = await readPage(page, pdfjs.OPS, pdf.canvasFactory as CanvasFactory);
@@ -79,37 +87,24 @@ async function loadPdfJs(): Promise<typeof PdfJs> {
 }
 
 async function readPage(page: PdfJs.PDFPageProxy, ops: typeof PdfJs.OPS, canvases: CanvasFactory): Promise<Page> {
-  const { items } = await page.getTextContent();
-  const printed = items
-    .flatMap((item) => ("str" in item ? item : []))
-    // A wide gap is a tab, so that the cells `2` and `100` are not read as `2 100`.
-    .map(({ str, width, transform, hasEOL }) => {
-      const isGap = str === " " && width > Math.hypot(Number(transform[2]), Number(transform[3])) / 2;
-      return (isGap ? "\t" : str) + (hasEOL ? "\n" : "");
-    })
-    .join("");
+  const printed = await printedText(page);
   // A font without a table of its characters gives controls and private characters.
   const isLegible = (printed.match(/[^\P{Cc}\t\n]|[\p{Co}\ufffd]/gu)?.length ?? 0) <= printed.length / 5;
-  const lines = [isLegible ? printed.replace(/[^\P{Cc}\t\n]/gu, "\ufffd") : "", ...(await filledIn(page))];
+  const lines = [isLegible ? printed.replace(/[^\P{Cc}\t\n]/gu, "\ufffd") : "", ...(await addedText(page))];
   const text = lines.join("\n").trim();
   if (isLegible && printed.length >= STAMP_CHARS) return { text };
 
   const drawing = await page.getOperatorList();
   const [left = 0, bottom = 0, right = 0, top = 0] = page.view;
-  const isScan = areaOfImages(drawing, ops) > ((right - left) * (top - bottom)) / 2;
+  const isScan =
+    areaOfImages(drawing, ops) > (right - left) * (top - bottom) * SCAN_SHARE ||
+    coordinatesOfPaths(drawing, ops) > OUTLINE_COORDINATES;
   const needsPicture = !isLegible || isScan || (printed.trim() === "" && drawsAnything(drawing.fnArray, ops));
-  return needsPicture ? { text, image: await render(page, canvases) } : { text };
-}
-
-/** A form's values and typed notes are no part of the page's text. */
-async function filledIn(page: PdfJs.PDFPageProxy): Promise<string[]> {
-  return (await page.getAnnotations()).map(fields).flatMap((annotation) => {
-    const { subtype, alternativeText, fieldName, fieldValue, contentsObj } = annotation;
-    const value = subtype === "FreeText" ? fields(contentsObj).str : fieldValue;
-    const text = [value].flat().filter((each) => typeof each === "string");
-    const label = [alternativeText, fieldName].find((each) => typeof each === "string" && each !== "");
-    return text.join("") === "" ? [] : `${typeof label === "string" ? `${label}: ` : ""}${text.join(", ")}`;
-  });
+  if (!needsPicture) return { text };
+  const image = await render(page, canvases);
+  // It draws nothing in place of an image that it cannot decode.
+  if ([...page.objs].some(([, decoded]) => decoded === null)) throw new Error("an image cannot be decoded");
+  return { text, image };
 }
 
 type Drawing = Awaited<ReturnType<PdfJs.PDFPageProxy["getOperatorList"]>>;
@@ -133,6 +128,13 @@ function areaOfImages({ fnArray, argsArray }: Drawing, ops: typeof PdfJs.OPS): n
   return area;
 }
 
+function coordinatesOfPaths({ fnArray, argsArray }: Drawing, ops: typeof PdfJs.OPS): number {
+  return fnArray.reduce((sum, op, at) => {
+    const path = op === ops.constructPath ? (argsArray[at] as [number, unknown[]])[1][0] : undefined;
+    return sum + (path instanceof Float32Array ? path.length : 0);
+  }, 0);
+}
+
 function drawsAnything(operators: readonly number[], ops: typeof PdfJs.OPS): boolean {
   const drawing = Object.entries(ops).flatMap(([name, op]) =>
     /^(?:paint.*Image|constructPath|showText)/.test(name) ? op : [],
@@ -142,7 +144,9 @@ function drawsAnything(operators: readonly number[], ops: typeof PdfJs.OPS): boo
 
 async function render(page: PdfJs.PDFPageProxy, canvases: CanvasFactory): Promise<string> {
   const { width, height } = page.getViewport({ scale: 1 });
-  const viewport = page.getViewport({ scale: LONG_SIDE_PIXELS / Math.max(width, height) });
+  const viewport = page.getViewport({
+    scale: Math.min(Math.sqrt(PIXELS / (width * height)), MAX_SIDE_PIXELS / Math.max(width, height)),
+  });
   const { canvas } = canvases.create(Math.ceil(viewport.width), Math.ceil(viewport.height));
   await page.render({ canvas, viewport }).promise;
   return canvas.toDataURL("image/jpeg", JPEG_QUALITY);
