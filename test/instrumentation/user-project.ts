@@ -22,7 +22,13 @@ export function userProject(only?: string[]) {
     mkdirSync(dirname(path), { recursive: true });
     return path;
   };
-  for (const name of ["zod", "@opentelemetry/api", "@pydantic/genai-prices", ...(only ?? [])]) {
+  for (const name of [
+    "zod",
+    "@opentelemetry/api",
+    "@pydantic/genai-prices",
+    "@cfworker/json-schema",
+    ...(only ?? []),
+  ]) {
     symlinkSync(resolve("node_modules", name), place(name), "junction");
   }
   if (!only) symlinkSync(resolve(), place("reask"), "junction");

@@ -22,7 +22,13 @@ import { isCallersToolCall, type Step } from "./model/step.ts";
 import { textOutput } from "./model/text-output.ts";
 
 /** A response, with the request that a follow-up extends: that of the last step, which has the tools' results. */
-type Extendable = Step & { settings: object; params: ModelParams; steps: Step[]; toolResults: ModelMessage[] };
+type Extendable = Step & {
+  settings: object;
+  instructions: string | undefined;
+  params: ModelParams;
+  steps: Step[];
+  toolResults: ModelMessage[];
+};
 
 type Settings<TOOLS extends ToolSet> = Parameters<typeof generateText<TOOLS>>[0];
 
@@ -64,7 +70,9 @@ export function fromGenerateText<TOOLS extends ToolSet = ToolSet>(
       purpose: asked.purpose === "check" && previous ? "check" : base ? "repair" : "answer",
       messages: base ? turns : [],
     };
-    const call = { instructions: schemaInPrompt ? attempt.prompt : undefined, retryRule: aiRetryRule(maxRetries) };
+    // A review may ask with another prompt, but caches and signed thinking blocks depend on the first.
+    const instructions = schemaInPrompt ? (base?.instructions ?? attempt.prompt) : undefined;
+    const call = { instructions, retryRule: aiRetryRule(maxRetries) };
     const [model] = resolveModels(rest.model) as [Model];
     let last: Extendable | undefined;
 
@@ -77,6 +85,7 @@ export function fromGenerateText<TOOLS extends ToolSet = ToolSet>(
       last = {
         ...step,
         settings,
+        instructions,
         params,
         steps,
         toolResults: base?.toolResults ?? [],

@@ -1,7 +1,7 @@
 import { tryJson } from "../../../json/try-json.ts";
 import { fields, type Fields, list, string } from "../../../primitives/fields.ts";
 import type { FormatRequest } from "../../../providers/formats/format-fallback.ts";
-import { describeSchema } from "../../../request/conversation.ts";
+import { describeSchema, OMITTED_ANSWER } from "../../../request/conversation.ts";
 import type { Request } from "../../../request/model.ts";
 import type { Model, ModelParams } from "./model-types.ts";
 import { dropsSchema } from "./provider-formats.ts";
@@ -40,6 +40,9 @@ export function buildParams(
 
   const added: Turn[] = request.messages.map(({ role, content }) => ({ role, content: [text(content)] }));
   if (added[0]?.role === "assistant") added.unshift({ role: "assistant", content: providerResults(model, steps) });
+  // Some vendors refuse a user's turn right after a tool's.
+  if (reminder && added.length === 0 && prompt.at(-1)?.role === "tool")
+    added.push({ role: "assistant", content: [text(OMITTED_ANSWER.content)] });
   if (reminder) added.push({ role: "user", content: [text(reminder)] });
   prompt = appended(prompt, added);
 

@@ -146,7 +146,7 @@ describe.each(Object.entries(VENDORS))("%s", (_, vendor) => {
       });
     });
 
-    test.each(WITH_TOOLS)("a review's check after a tool call under %s", async (entry) => {
+    test.each(WITH_TOOLS)("a review's two requests after a tool call under %s", async (entry) => {
       const script = afterLookUp(({ text }: SeenRequest) => {
         const numbers = [...text.matchAll(/^(\d+)\. (?:Is|Are) /gm)].map(([, number]) => [number, {}]);
         return numbers.length > 0
@@ -156,8 +156,8 @@ describe.each(Object.entries(VENDORS))("%s", (_, vendor) => {
       const memory = memoryTelemetry();
       const settings = { tools: toolsWithLog().tools, stopWhen: stepCountIs(5) };
       const requests = await expectOrder(entry, script, settings, { review: true, tracing: memory.tracing });
-      expect(requests.map(({ callable }) => callable.length)).toEqual([2, 2, 0]);
-      expect(requests[2].text).toContain(FOUND);
+      expect(requests.map(({ callable }) => callable.length)).toEqual([2, 2, 0, 0]);
+      for (const { text } of requests.slice(2)) expect(text).toContain(FOUND);
       expect(memory.spans().at(-1).attributes["enforce.result.review"]).toBe("clear");
     });
 
