@@ -1,5 +1,6 @@
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import manifest from "../../package.json" with { type: "json" };
 import { runProgram } from "../support/run-program.ts";
 import { temporaryFolder } from "./telemetry-rig.ts";
 
@@ -22,13 +23,7 @@ export function userProject(only?: string[]) {
     mkdirSync(dirname(path), { recursive: true });
     return path;
   };
-  for (const name of [
-    "zod",
-    "@opentelemetry/api",
-    "@pydantic/genai-prices",
-    "@cfworker/json-schema",
-    ...(only ?? []),
-  ]) {
+  for (const name of ["zod", "@opentelemetry/api", ...Object.keys(manifest.dependencies), ...(only ?? [])]) {
     symlinkSync(resolve("node_modules", name), place(name), "junction");
   }
   if (!only) symlinkSync(resolve(), place("reask"), "junction");
