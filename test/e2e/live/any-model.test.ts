@@ -82,7 +82,11 @@ it("changes nothing but what a field repair asked for", () => {
 it("delivers a span for every call and attempt", () => {
   const attempts = histories().flatMap((history) => history.map(({ category }) => `attempt ${category ?? "OK"}`));
   const expected = [...attempts, "enforce invoice", "enforce invoice", "enforce booking", "review", "review"];
-  expect(spans.map(({ name }) => name).toSorted()).toEqual(expected.toSorted());
+  const reviews = spans.filter(({ name }) => name === "review").map(({ spanId }) => spanId);
+  const namesOf = (isCheck: boolean) =>
+    spans.filter(({ parentSpanId }) => reviews.includes(parentSpanId!) === isCheck).map(({ name }) => name);
+  expect(namesOf(false).toSorted()).toEqual(expected.toSorted());
+  expect(new Set(namesOf(true))).toEqual(new Set(["model call"]));
   const repairs = spans.filter(({ attributes }) => attributes["enforce.attempt.strategy"] === "fields");
   const effects = repairs.flatMap(({ attributes }) => attributes["enforce.attempt.side_effect"] ?? []);
   expect(new Set(effects)).toEqual(new Set(["none"]));
